@@ -1,0 +1,13 @@
+# From text to values.
+
+from rdflib_granule.xsd.value cimport Arena, Value
+
+# Give the row of a datatype IRI, or NO_DATATYPE. Look it up once for many literals.
+cdef int datatype_row(const char* iri, Py_ssize_t size) except -1
+
+# Give the IRI of a row, terminated. It lasts for ever.
+cdef const char* datatype_iri(int row) noexcept
+
+# Read a literal whose datatype is in the table; NO_DATATYPE gives a simple literal. The value
+# points at the text, which is not copied. Text outside the lexical space gives ILL_TYPED.
+cdef int parse(Value* out, int row, const char* text, Py_ssize_t size, Arena arena) except -1
