@@ -33,10 +33,9 @@ def main() -> None:
     if arguments.quick:
         print("\nA quick run: the targets are set for the full sizes.")
     for name in arguments.names or known:
-        print(f"\n### {name}\n\n{report.HEADER}", flush=True)
+        print(f"\n### {name}\n", flush=True)
         try:
-            for measured in importlib.import_module(f"benchmarks.{name}").measure(arguments.quick):
-                print(report.row(measured), flush=True)
+            report.show(importlib.import_module(f"benchmarks.{name}").measure(arguments.quick))
         except AnswersDiffer as error:
             sys.exit(f"Answers differ. {error}")
 

@@ -74,6 +74,12 @@ class Measurement:
         return figure is not None and figure <= self.target.ceiling
 
 
+class Note(NamedTuple):
+    """A sentence to print below the table, such as what was left out of it and why."""
+
+    text: str
+
+
 class AnswersDiffer(Exception):
     """Contenders disagree, so their times mean nothing."""
 

@@ -2,14 +2,17 @@
 
 import os
 import platform
+import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import Measurement
+from benchmarks.harness import Measurement, Note
 
 HEADER = "| Work | Granule | Peer | Ratio | Target | Result |\n" + "| --- " * 6 + "|"
 RESULTS = {True: "met", False: "MISSED", None: ""}
+_LIST_ITEM = {"width": 100, "subsequent_indent": "  ", "break_on_hyphens": False}
 
 
 def hardware() -> str:
@@ -20,12 +23,27 @@ def hardware() -> str:
     )
 
 
+def show(findings: Iterable[Measurement | Note]) -> None:
+    """Print a table of the measurements, each as soon as it is taken, and then list the notes."""
+    has_table, notes = False, []
+    try:
+        for finding in findings:
+            if isinstance(finding, Note):
+                notes.append(textwrap.fill(f"- {finding.text}", **_LIST_ITEM))
+            else:
+                print(row(finding) if has_table else f"{HEADER}\n{row(finding)}", flush=True)
+                has_table = True
+    finally:
+        if notes:
+            print(*[""] * has_table, *notes, sep="\n", flush=True)
+
+
 def row(measurement: Measurement) -> str:
     unit, theirs, ratio = measurement.unit, measurement.theirs, measurement.ratio
     cells = (
         measurement.work,
-        _figure(measurement.ours, unit),
-        "" if theirs is None else f"{measurement.peer}: {_figure(theirs, unit)}",
+        figure(measurement.ours, unit),
+        "" if theirs is None else f"{measurement.peer}: {figure(theirs, unit)}",
         "" if ratio is None else _ratio(ratio),
         _target(measurement),
         RESULTS[measurement.met],
@@ -37,7 +55,7 @@ def _target(measurement: Measurement) -> str:
     target = measurement.target
     if target is None:
         return ""
-    limit = _ratio(target.ceiling) if target.relative else _figure(target.ceiling, measurement.unit)
+    limit = _ratio(target.ceiling) if target.relative else figure(target.ceiling, measurement.unit)
     return f"≤ {limit}"
 
 
@@ -46,7 +64,7 @@ def _ratio(ratio: float) -> str:
     return f"1/{_number(1 / ratio)}" if 0 < ratio < 1 else _number(ratio)
 
 
-def _figure(value: float, unit: str) -> str:
+def figure(value: float, unit: str) -> str:
     if unit == "s":
         for smaller in ("ms", "µs", "ns"):
             if value < 1:

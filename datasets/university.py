@@ -6,13 +6,12 @@ Everything is stated with its narrowest class and property, so that `u:Student`,
     python -m datasets.university university.nt 1_000_000
 """
 
-import argparse
 import random
 from collections.abc import Iterator
 from itertools import chain, count, islice
 from pathlib import Path
 
-from datasets.writing import OWL, RDFS, SUBCLASS_OF, TYPE, XSD, Triple, write_triples
+from datasets.writing import OWL, RDFS, SUBCLASS_OF, TYPE, XSD, Triple, command_line, write_triples
 
 NAMESPACE = "http://example.org/university#"
 
@@ -227,8 +226,4 @@ class _Department:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Write university data.")
-    parser.add_argument("path", help="a file ending in .nt or .ttl")
-    parser.add_argument("size", type=int, help="the number of triples")
-    parser.add_argument("--seed", type=int, default=0)
-    write(**vars(parser.parse_args()))
+    command_line("Write university data.", write)

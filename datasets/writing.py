@@ -4,7 +4,8 @@ Generators yield terms as text in N-Triples syntax: at millions of triples, maki
 would take longer than the benchmark that reads them.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+import argparse
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
@@ -20,6 +21,13 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 
 TYPE = f"<{RDF}type>"
 SUBCLASS_OF = f"<{RDFS}subClassOf>"
+LABEL = f"<{RDFS}label>"
+COMMENT = f"<{RDFS}comment>"
+
+
+def typed(value: object, datatype: str) -> str:
+    """A literal of the XML Schema datatype with this local name."""
+    return f'"{value}"^^<{XSD}{datatype}>'
 
 
 def write_triples(path: Path | str, triples: Iterable[Triple], prefixes: Mapping[str, str]) -> None:
@@ -33,6 +41,15 @@ def write_triples(path: Path | str, triples: Iterable[Triple], prefixes: Mapping
         raise ValueError(f"{path}: the name must end in .nt or .ttl")
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(lines)
+
+
+def command_line(description: str, write: Callable[..., None]) -> None:
+    """Call `write(path, size, seed)` with the arguments of this process."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("path", help="a file ending in .nt or .ttl")
+    parser.add_argument("size", type=int, help="the number of triples")
+    parser.add_argument("--seed", type=int, default=0)
+    write(**vars(parser.parse_args()))
 
 
 def _turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> Iterator[str]:
