@@ -10,8 +10,8 @@ from rdflib.term import Identifier, Variable
 
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.operator import Operator
-from rdflib_granule.engine.paths import Paths
-from rdflib_granule.engine.strings import EitherSpelling
+from rdflib_granule.engine.paths import End, Paths
+from rdflib_granule.engine.spellings import either_object, either_subject, normal_form
 from rdflib_granule.engine.table import Table, coalesced
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Relation, grouped
@@ -19,7 +19,6 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.algebra import AnyBut, Repeat, Triple
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import ANY, Ids, repeated
-from rdflib_granule.storage.lexical import has_typed_strings
 
 _SAMPLE: Final = 24
 # With fewer predicates, trying each costs less than sorting all triples by subject or object.
@@ -44,12 +43,24 @@ class Match(Operator):
         self._reasoner, self.triple, self._nodes = reasoner, triple, nodes
         #: For each position, the id that the pattern or the caller gives it, or zero.
         self._subject, self._predicate, self._object = map(self._constant, triple)
+        self._ends = self._end(triple[0], self._subject), self._end(triple[2], self._object)
         self.variables = frozenset(term for term in triple if isinstance(term, Variable))
 
     def _constant(self, term: object) -> int:
         if isinstance(term, Variable):
             return self.execution.constants.get(term, ANY)
         return self.execution.terms.intern(term) if isinstance(term, Identifier) else ANY
+
+    def _end(self, term: object, id_: int) -> End:
+        normal = normal_form(self.execution.terms, term)
+        return End(id_, {id_: normal}) if normal else End(id_)
+
+    def _spelled(self, relation: Relation) -> Relation:
+        terms = self.execution.terms
+        subject, obj = self._ends
+        if subject.forms:
+            relation = either_subject(relation, terms, subject.forms)
+        return either_object(relation, terms, obj.forms)
 
     def label(self, writer: Writer) -> str:
         return f"match {writer.triple(self.triple)}"
@@ -59,12 +70,12 @@ class Match(Operator):
         """The pattern's one relation, unless its predicate varies."""
         subject, path, obj = self.triple
         if self._predicate:
-            return self._reasoner.named(self._predicate, self._subject, self._object)
+            return self._spelled(self._reasoner.named(self._predicate, self._subject, self._object))
         if not isinstance(path, Repeat | AnyBut):
             return None
         anywhere = self._subject or self._object or subject in self._nodes or obj in self._nodes
         paths = Paths(self.execution, self._reasoner)
-        return paths.relation(path, self._subject, self._object, bool(anywhere))
+        return paths.relation(path, *self._ends, bool(anywhere))
 
     def _run(self, table: Table) -> Iterator[Table]:
         return coalesced(self._blocks(table))
@@ -75,11 +86,14 @@ class Match(Operator):
             yield from self._join(table, self._relation)
         elif predicate in table.columns:
             for key, rows in grouped(table[predicate]):
-                yield from self._join(table.take(rows), self._reasoner.listed(int(key[0])))
+                relation = self._spelled(self._reasoner.listed(int(key[0])))
+                yield from self._join(table.take(rows), relation)
         else:
             for id_ in self._predicates(table):
                 if (relation := self._reasoner.listed(id_)).size:
-                    yield from self._join(table.with_column(predicate, id_), relation)
+                    yield from self._join(
+                        table.with_column(predicate, id_), self._spelled(relation)
+                    )
 
     def _predicates(self, table: Table) -> list[int]:
         predicates = self._reasoner.predicates()
@@ -94,8 +108,6 @@ class Match(Operator):
         return repeated(constant, table.size) if constant else table.columns.get(term)
 
     def _join(self, table: Table, relation: Relation) -> Iterator[Table]:
-        if has_typed_strings(self.execution.terms):
-            relation = EitherSpelling(relation, self.execution.terms)
         subject, _, obj = self.triple
         subjects = self._column(table, self._subject, subject)
         objects = self._column(table, self._object, obj)

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import reduce
 from itertools import count
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from rdflib.term import Identifier
 
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.strings import (
-    EitherSpelling,
-    either_spelling_of_subjects,
+from rdflib_granule.engine.spellings import (
+    NormalForms,
+    either_object,
+    either_subject,
     with_respelled_starts,
 )
 from rdflib_granule.entailment.combinators import Composition, Filtered, Inverse, either
@@ -102,6 +104,15 @@ class Identity(Relation):
         return self._reasoner.nodes.ids
 
 
+class End(NamedTuple):
+    """What the request says of one end of a triple pattern."""
+
+    #: The term that it names there, or zero.
+    term: int = ANY
+    #: The normal forms of the literals that it names there.
+    forms: NormalForms = MappingProxyType({})
+
+
 class _Reach(NamedTuple):
     #: Where one step or more lead.
     relation: Relation
@@ -118,14 +129,19 @@ class Paths:
     def __init__(self, execution: Execution, reasoner: Reasoner) -> None:
         self._execution, self._reasoner = execution, reasoner
 
-    def relation(self, path: a.Path, subject: int, obj: int, anywhere: bool) -> Relation:
-        """`subject` and `obj` are the ends that the pattern names, or zero."""
-        relation, may_stay = self._reach(path, subject, obj)
+    def relation(self, path: a.Path, subject: End, obj: End, anywhere: bool) -> Relation:
+        terms = self._execution.terms
+        relation, may_stay = self._reach(path, subject.term, obj.term)
+        # Taking no step leads from a literal to itself, and not to its normal form as well.
+        if obj.forms:
+            relation = either_object(relation, terms, obj.forms)
+        if subject.forms:
+            relation = either_subject(relation, terms, subject.forms)
         if may_stay:
             relation = either(relation, Identity(self._reasoner, anywhere))
         if self._may_leave_a_string(path):
-            return either_spelling_of_subjects(relation, self._execution.terms)
-        return relation
+            relation = either_subject(relation, terms)
+        return either_object(relation, terms)
 
     def _may_leave_a_string(self, path: a.Path) -> bool:
         goes_back = any(type(part) is a.Inverse for part in walk(path))
@@ -133,8 +149,7 @@ class Paths:
 
     def _with_either_spelling(self, reach: _Reach) -> _Reach:
         terms = self._execution.terms
-        relation = either_spelling_of_subjects(EitherSpelling(reach.relation, terms), terms)
-        return _Reach(relation, reach.may_stay)
+        return _Reach(either_subject(either_object(reach.relation, terms), terms), reach.may_stay)
 
     def _others_than(self, path: a.AnyBut) -> list[int]:
         excluded = set(map(self._execution.terms.find, path.predicates))

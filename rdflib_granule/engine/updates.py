@@ -12,16 +12,15 @@ from rdflib.term import URIRef
 from rdflib_granule.engine.execution import Execution, Options, with_fewer_replies
 from rdflib_granule.engine.functions import require_functions
 from rdflib_granule.engine.planner import Planner
+from rdflib_granule.engine.spellings import both_spellings, normal_form
 from rdflib_granule.engine.table import concatenated
 from rdflib_granule.engine.templates import instantiate, well_formed
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import EndpointForbidden, GranuleError, QueryError
-from rdflib_granule.sparql.algebra import Manage, Modify, Target, Update
-from rdflib_granule.sparql.depth import with_room_to_recurse
+from rdflib_granule.sparql.algebra import Manage, Modify, Quad, Target, Update
 from rdflib_granule.storage.contents import Contents, moved_to
 from rdflib_granule.storage.ids import ANY, O, Rows
-from rdflib_granule.storage.lexical import has_typed_strings, respelled
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -46,8 +45,7 @@ class _Updater:
 
     def run(self, operation: Modify | Manage) -> Contents:
         if isinstance(operation, Modify):
-            modify = partial(self._modify, operation)
-            return with_room_to_recurse(lambda: with_fewer_replies(modify, self._options))
+            return with_fewer_replies(partial(self._modify, operation), self._options)
         if operation.action == "LOAD" and not self._options.may_load:
             raise EndpointForbidden(f"LOAD may not read <{operation.source}>: it is switched off")
         try:
@@ -66,7 +64,7 @@ class _Updater:
         table = concatenated(Planner.of(execution).plan(operation.where).run(execution.start))
         execution.check(table.size * max(len(operation.delete), len(operation.insert)))
         terms = execution.terms
-        deleted = instantiate(operation.delete, table, terms, written)
+        deleted = instantiate(_with_normal_forms(operation.delete, terms), table, terms, written)
         inserted = well_formed(instantiate(operation.insert, table, terms, written))
         contents = self._contents.without_rows(_in_both_spellings(deleted, terms))
         return contents.with_rows(_moved_into(stored, inserted, terms))
@@ -119,11 +117,17 @@ class _Updater:
 
 
 def _in_both_spellings(rows: Rows, terms: TermDictionary) -> Rows:
-    if not has_typed_strings(terms):
-        return rows
-    plain, typed = rows.copy(), rows.copy()
-    plain[:, O], typed[:, O] = (respelled(terms, rows[:, O], each) for each in (False, True))
-    return np.concatenate([plain, typed])
+    first, second = rows.copy(), rows.copy()
+    first[:, O], second[:, O] = both_spellings(terms, rows[:, O])
+    return np.concatenate([first, second[first[:, O] != second[:, O]]])
+
+
+def _with_normal_forms(template: tuple[Quad, ...], terms: TermDictionary) -> list[Quad]:
+    quads = list(template)
+    for graph, triple in template:
+        if normal := normal_form(terms, triple.object):
+            quads.append(Quad(graph, triple._replace(object=terms.decode(normal))))
+    return quads
 
 
 def _moved_into(stored: TermDictionary, rows: Rows, scratch: TermDictionary) -> Rows:
