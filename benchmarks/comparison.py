@@ -66,10 +66,14 @@ class Comparison(NamedTuple):
         theirs = mean_of(self.theirs) if shared else None
         return Measurement(work, mean_of(self.ours), "s", self.peer, theirs, target)
 
+    def each(self, work: str, run: str, target: Target | None = None) -> Iterator[Measurement]:
+        """A row for each query, whose name fills the braces in `work`."""
+        for name in self.ours:
+            yield self.mean(work.format(name), run, target, [name])
+
     def worst(self, work: str, run: str, target: Target | None = None) -> Measurement:
         """The query with the highest ratio of our time to the peer's."""
-        rows = (self.mean(f"{work} ({name})", run, target, [name]) for name in self.comparable())
-        return max(rows, key=lambda row: row.ratio)
+        return max(self.each(work + " ({})", run, target), key=lambda row: row.ratio or 0)
 
     def notes(self, context: str) -> Iterator[Note]:
         """Name each query that the peer did not answer as we did."""

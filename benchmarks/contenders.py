@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from rdflib import RDF, RDFS, Graph, URIRef
 
+from benchmarks.engines import parsed
 from benchmarks.harness import cached_file
 from datasets import university
 
@@ -23,14 +24,14 @@ def granule(path: Path) -> tuple[Graph, int]:
 
 
 def oxrdflib(path: Path) -> tuple[Graph, int]:
-    graph = _parse(path, "Oxigraph", transactional=False)
+    graph = parsed(path, "Oxigraph", transactional=False)
     query = "SELECT (COUNT(DISTINCT ?x) AS ?n) { ?x a/rdfs:subClassOf* <%s> }"
     [(students,)] = graph.query(query % STUDENT)
     return graph, int(students)
 
 
 def memory(path: Path) -> tuple[Graph, int]:
-    graph = _parse(path, "Memory")
+    graph = parsed(path, "Memory")
     classes = graph.transitive_subjects(RDFS.subClassOf, STUDENT)
     return graph, len({x for kind in classes for x in graph.subjects(RDF.type, kind)})
 
@@ -62,7 +63,7 @@ def owlrl(path: Path) -> tuple[Graph, int]:
     """OWL 2 RL is its faster closure here, since that of RDFS compares all pairs of literals."""
     from owlrl import DeductiveClosure, OWLRL_Semantics
 
-    graph = _parse(path, "Memory")
+    graph = parsed(path, "Memory")
     DeductiveClosure(OWLRL_Semantics).expand(graph)
     return graph, _count_students(graph)
 
@@ -75,13 +76,9 @@ def owlrl_patched(path: Path) -> tuple[Graph, int]:
         def one_time_rules(self) -> None:
             pass
 
-    graph = _parse(path, "Memory")
+    graph = parsed(path, "Memory")
     DeductiveClosure(WithoutLiteralPairs).expand(graph)
     return graph, _count_students(graph)
-
-
-def _parse(path: Path, store: str, **options: bool) -> Graph:
-    return Graph(store=store).parse(str(path), format=f"ox-{path.suffix[1:]}", **options)
 
 
 def _count_students(graph: Graph) -> int:

@@ -20,7 +20,8 @@ class Engine(Protocol):
     def answer(self, text: str) -> Any:
         """Run the query and take its whole result. This is what is timed."""
 
-    def table(self, result: Any) -> Table:
+    @staticmethod
+    def table(result: Any) -> Table:
         """The names of the result's columns, and its rows, in which None is unbound."""
 
 
@@ -40,7 +41,8 @@ class GranuleColumns:
     def answer(self, text: str) -> Any:
         return self._frame(self._select(self.graph, text))
 
-    def table(self, result: Any) -> Table:
+    @staticmethod
+    def table(result: Any) -> Table:
         return result.columns, result.iter_rows()
 
 
@@ -56,8 +58,9 @@ class Maplib:
     def answer(self, text: str) -> Any:
         return self.model.query(text)
 
-    def table(self, result: Any) -> Table:
-        return result.columns, ([*map(self._bare, row)] for row in result.iter_rows())
+    @staticmethod
+    def table(result: Any) -> Table:
+        return result.columns, ([*map(Maplib._bare, row)] for row in result.iter_rows())
 
     @staticmethod
     def _bare(cell: Any) -> Any:
@@ -82,7 +85,8 @@ class Pyoxigraph:
         solutions = self.store.query(text)
         return solutions.variables, list(solutions)
 
-    def table(self, result: Any) -> Table:
+    @staticmethod
+    def table(result: Any) -> Table:
         variables, solutions = result
         rows = ([None if term is None else term.value for term in row] for row in solutions)
         return [variable.value for variable in variables], rows
@@ -97,7 +101,8 @@ class _ThroughRdflib:
         result = self.graph.query(text)
         return result, list(result)
 
-    def table(self, result: Any) -> Table:
+    @staticmethod
+    def table(result: Any) -> Table:
         result, rows = result
         if result.type == "ASK":
             return ["answer"], [rows]

@@ -15,6 +15,7 @@ import polars
 from rdflib import RDF, Graph
 
 import rdflib_granule as granule
+from benchmarks.engines import GranuleColumns, Maplib, parsed
 from benchmarks.harness import (
     Measurement,
     Timing,
@@ -24,6 +25,7 @@ from benchmarks.harness import (
     times_better,
     within_times,
 )
+from benchmarks.trials import Answer, summary
 from datasets import taxonomy, university
 
 PREFIXES = f"""
@@ -69,8 +71,9 @@ def _read_rows(graph: Graph, text: str) -> None:
     deque(graph.query(PREFIXES + text), maxlen=0)
 
 
-def _rows(graph: Graph, text: str) -> list[tuple[str, ...]]:
-    return sorted(tuple(map(str, row)) for row in graph.query(PREFIXES + text))
+def _rows(graph: Graph, text: str) -> Answer:
+    result = graph.query(PREFIXES + text)
+    return summary((result.vars, result))
 
 
 def _after_a_write(graph: Graph, work: Callable[[], object]) -> Timing:
@@ -80,10 +83,6 @@ def _after_a_write(graph: Graph, work: Callable[[], object]) -> Timing:
         len(graph)
         timings.append(best_of(work, repeats=1))
     return min(timings, key=lambda timing: timing.seconds)
-
-
-def _peer(path: Path, store: str) -> Graph:
-    return Graph(store=store).parse(str(path), format="ox-nt")
 
 
 def _materialized(graph: Graph) -> maplib.Model:
@@ -97,7 +96,7 @@ def _materialized(graph: Graph) -> maplib.Model:
 
 def _university(size: int) -> Iterator[Measurement]:
     path = generated_file(university, size, "nt")
-    ours, oxrdflib, memory = granule.load(path), _peer(path, "Oxigraph"), _peer(path, "Memory")
+    ours, oxrdflib, memory = granule.load(path), parsed(path, "Oxigraph"), parsed(path, "Memory")
     model = _materialized(ours)
     for question in QUESTIONS:
         yield from _ask(f"{size:,} triples: {question.name}", question, ours, oxrdflib, memory)
@@ -124,19 +123,16 @@ def _as_frame(work: str, question: Question, graph: Graph, model: maplib.Model) 
     text = PREFIXES + question.text
     ours = _after_a_write(graph, lambda: polars.DataFrame(granule.select(graph, text)))
     theirs = best_of(lambda: model.query(text), repeats=7)
-    check_answers(work, granule=_cells(ours.answer), maplib=_cells(theirs.answer))
+    tables = {"granule": GranuleColumns.table(ours.answer), "maplib": Maplib.table(theirs.answer)}
+    check_answers(work, **{name: summary(table) for name, table in tables.items()})
     return Measurement(work, ours.seconds, "s", "maplib", theirs.seconds, within_times(1))
-
-
-def _cells(frame: polars.DataFrame) -> list[tuple[str, ...]]:
-    return sorted(tuple(str(cell).strip("<>") for cell in row) for row in frame.rows())
 
 
 def _thesaurus(concepts: int) -> Measurement:
     """Each of our runs starts on a newly loaded graph, so it includes building the index."""
     path = generated_file(taxonomy, concepts, "nt", skos=True)
     text = "SELECT (COUNT(*) AS ?n) { ?narrow skos:broader+ ?broad }"
-    graphs, peer = [granule.load(path) for _ in range(3)], _peer(path, "Oxigraph")
+    graphs, peer = [granule.load(path) for _ in range(3)], parsed(path, "Oxigraph")
     ours = best_of(lambda: _rows(graphs.pop(), text), repeats=3)
     theirs = best_of(lambda: _rows(peer, text), repeats=2)
     work = f"{concepts:,} concepts: counting skos:broader+"

@@ -4,7 +4,7 @@ import gc
 import multiprocessing
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -125,8 +125,8 @@ def _serve(kind: type[Engine], path: Path, limits: Limits, pipe: Connection) -> 
         pipe.send(_run(engine, pipe.recv(), limits, lambda: pipe.send("timed")))
 
 
-def _run(engine: Engine, query: Query, limits: Limits, when_timed: Any) -> Outcome:
-    seconds, results = [], []
+def _run(engine: Engine, query: Query, limits: Limits, when_timed: Callable[[], None]) -> Outcome:
+    seconds = []
 
     def timed(text: str) -> Any:
         start = time.perf_counter()

@@ -9,6 +9,7 @@ million triples hold about 30,000 publications with 75,000 signatures, which are
 
 import random
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain, count, islice
 from pathlib import Path
 
@@ -20,14 +21,18 @@ from datasets.writing import (
     SUBCLASS_OF,
     TYPE,
     Triple,
+    Vocabulary,
     command_line,
+    skewed,
     typed,
+    words,
     write_triples,
 )
 
 NAMESPACE = "https://dblp.org/rdf/schema#"
 TERMS = "http://purl.org/dc/terms/"
 BIBTEX = "http://purl.org/net/nknouf/ns/bibtex#"
+_DBLP = Vocabulary(NAMESPACE)
 
 SUBCLASSES = {
     "Publication": ("Article", "Inproceedings", "Incollection", "Book", "Editorship", "Informal"),
@@ -59,38 +64,33 @@ _TEAM_SIZES = [1] * 50 + [2] * 20 + [3] * 11 + [4] * 7 + [5] * 4 + [6] * 3 + [7]
 _LARGEST_TEAM = 300
 _LARGEST_FAMILY = 40
 
-_GIVEN_NAMES = (
-    "Maria David Wei Anna Michael Colin Yuki José Cora Priya Ahmed Søren Camille Łukasz Inês "
-    "Ōtarō Zoë François Olga Kwame Conrad Björn Noor Tomáš"
-).split()
+_GIVEN_NAMES = words(
+    "Maria, David, Wei, Anna, Michael, Colin, Yuki, José, Cora, Priya, Ahmed, Søren, Camille, "
+    "Łukasz, Inês, Ōtarō, Zoë, François, Olga, Kwame, Conrad, Björn, Noor, Tomáš"
+)
 # Names with a language tag. SPARQL leaves open whether tagged strings sort among or after the
 # others, so the greatest name is one of these and the least is not.
 _ROMANIZED = {"Wei", "Yuki", "Ōtarō"}
-_FAMILY_NAMES = (
-    "Wang Smith Silva Müller García Kumar Tanaka Nguyễn Rossi Kowalska Novák Cohen Okafor Costa "
-    "Comeau Lacombe Ivanova Öztürk Jensen Park Haddad Newcomb O'Brien Papadopoulos"
-).split()
-_OPENINGS = (
-    "Towards,On,Efficient,Learning,Computing,Comparing,Scalable,A survey of,Combining,Robust,"
-    "Constrained,Characterizing,Revisiting,Naïve,a priori,λ-typed,Compact,Approximate,Causal"
-).split(",")
-_QUALITIES = (
-    "distributed,neural,parallel,complete,dynamic,random,secure,incomplete,sparse,temporal,"
-    "succinct,Bézier,Gödel-style,commutative,federated,quantum,O(n²),low-power,semantic"
-).split(",")
-_TOPICS = (
-    "networks,graphs,data,queries,compilers,models,cameras,automata,protocols,indexes,games,"
-    "recommenders,proofs,schedules,ontologies,communities,circuits,media,algebra,漢字 corpora"
-).split(",")
-
-
-class _Vocabulary:
-    def __getattr__(self, name: str) -> str:
-        term = self.__dict__[name] = f"<{NAMESPACE}{name}>"
-        return term
-
-
-_DBLP = _Vocabulary()
+_FAMILY_NAMES = words(
+    "Wang, Smith, Silva, Müller, García, Kumar, Tanaka, Nguyễn, Rossi, Kowalska, Novák, Cohen, "
+    "Okafor, Costa, Comeau, Lacombe, Ivanova, Öztürk, Jensen, Park, Haddad, Newcomb, O'Brien, "
+    "Papadopoulos"
+)
+_OPENINGS = words(
+    "Towards, On, Efficient, Learning, Computing, Comparing, Scalable, A survey of, Combining, "
+    "Robust, Constrained, Characterizing, Revisiting, Naïve, a priori, λ-typed, Compact, "
+    "Approximate, Causal"
+)
+_QUALITIES = words(
+    "distributed, neural, parallel, complete, dynamic, random, secure, incomplete, sparse, "
+    "temporal, succinct, Bézier, Gödel-style, commutative, federated, quantum, O(n²), low-power, "
+    "semantic"
+)
+_TOPICS = words(
+    "networks, graphs, data, queries, compilers, models, cameras, automata, protocols, indexes, "
+    "games, recommenders, proofs, schedules, ontologies, communities, circuits, media, algebra, "
+    "漢字 corpora"
+)
 
 
 def triples(size: int, seed: int = 0) -> Iterator[Triple]:
@@ -132,7 +132,7 @@ class _Library:
     """The streams and people of one bibliography, and as many publications as are asked for."""
 
     def __init__(self, size: int, rng: random.Random) -> None:
-        self.rng = rng
+        self.rng, self._skewed = rng, partial(skewed, rng)
         # One query starts from this conference.
         self.venues = ["<https://dblp.org/streams/conf/damp>"] + [
             f"<https://dblp.org/streams/{'journals' if number % 3 == 0 else 'conf'}/s{number}>"
@@ -250,10 +250,6 @@ class _Library:
 
     def _subject(self) -> str:
         return f"{self._skewed(_QUALITIES)} {self._skewed(_TOPICS)}"
-
-    def _skewed(self, choices: Sequence):
-        """One of `choices`, of which the first hundredth comes up a tenth of the time."""
-        return choices[int(len(choices) * self.rng.random() ** 2)]
 
 
 if __name__ == "__main__":

@@ -5,12 +5,15 @@ would take longer than the benchmark that reads them.
 """
 
 import argparse
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import random
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
+from typing import TypeVar
 
+T = TypeVar("T")
 Triple = tuple[str, str, str]
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -23,6 +26,27 @@ TYPE = f"<{RDF}type>"
 SUBCLASS_OF = f"<{RDFS}subClassOf>"
 LABEL = f"<{RDFS}label>"
 COMMENT = f"<{RDFS}comment>"
+
+
+class Vocabulary:
+    """Each attribute is the IRI with that local name."""
+
+    def __init__(self, namespace: str) -> None:
+        self._namespace = namespace
+
+    def __getattr__(self, name: str) -> str:
+        term = self.__dict__[name] = f"<{self._namespace}{name}>"
+        return term
+
+
+def words(text: str) -> list[str]:
+    """The items of a list written with commas."""
+    return text.split(", ")
+
+
+def skewed(rng: random.Random, choices: Sequence[T]) -> T:
+    """One of `choices`, of which the first hundredth comes up a tenth of the time."""
+    return choices[int(len(choices) * rng.random() ** 2)]
 
 
 def typed(value: object, datatype: str) -> str:
