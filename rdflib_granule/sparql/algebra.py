@@ -7,8 +7,8 @@ pattern is a variable with a name that no query can spell.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 from typing import Literal as OneOf
-from typing import NamedTuple, TypeAlias
 
 from rdflib.term import Identifier, URIRef, Variable
 
@@ -23,6 +23,35 @@ def hidden(name: str) -> Variable:
 
 def is_hidden(variable: Variable) -> bool:
     return variable[0] == "."
+
+
+def pieces(node: Any) -> tuple[Any, ...]:
+    """Give the fields or the items of a piece of algebra. A term, or any other leaf, has none."""
+    if isinstance(node, tuple):
+        return node
+    return tuple([getattr(node, name) for name in getattr(node, "__match_args__", ())])
+
+
+class _Link:
+    """A node of which a long, flat request makes a deep chain. It compares without recursion."""
+
+    __slots__ = ()
+
+    def _flattened(self) -> list[object]:
+        flat: list[object] = [self]
+        for at, node in enumerate(flat):
+            if not isinstance(node, str) and (inner := pieces(node)):
+                flat[at] = tuple if isinstance(node, tuple) else type(node), len(inner)
+                flat += inner
+        return flat
+
+    def __eq__(self, other: Any) -> bool:
+        return self is other or (
+            type(other) is type(self) and self._flattened() == other._flattened()
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._flattened()))
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +85,8 @@ class AnyBut:
 Path: TypeAlias = URIRef | Inverse | Sequence | Alternative | Repeat | AnyBut
 
 
-@dataclass(frozen=True, slots=True)
-class Call:
+@dataclass(frozen=True, slots=True, eq=False)
+class Call(_Link):
     """`function` is an operator such as "&&" or "IN", a built-in in capitals, or an IRI."""
 
     function: str
@@ -104,15 +133,15 @@ class Union:
     parts: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class LeftJoin:
+@dataclass(frozen=True, slots=True, eq=False)
+class LeftJoin(_Link):
     left: Pattern
     right: Pattern
     conditions: tuple[Expression, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Minus:
+@dataclass(frozen=True, slots=True, eq=False)
+class Minus(_Link):
     left: Pattern
     right: Pattern
 
@@ -123,8 +152,8 @@ class Filter:
     conditions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Extend:
+@dataclass(frozen=True, slots=True, eq=False)
+class Extend(_Link):
     pattern: Pattern
     variable: Variable
     expression: Expression
@@ -252,3 +281,18 @@ def join(*patterns: Pattern) -> Pattern:
 
 def select(pattern: Pattern, variables: tuple[Variable, ...], distinct: bool = False) -> Select:
     return Select(pattern, tuple(Named(variable, variable) for variable in variables), distinct)
+
+
+def any_but(forward: tuple[URIRef, ...], backward: tuple[URIRef, ...]) -> Path:
+    """Give the path of a negated property set, from its plain and its inverse members."""
+    ahead, back = AnyBut(forward), Inverse(AnyBut(backward))
+    return Alternative((ahead, back)) if forward and backward else back if backward else ahead
+
+
+def pattern_of(quads: tuple[Quad, ...]) -> Pattern:
+    """Give the pattern that matches these quads."""
+    graphs: dict[Term | None, list[Triple]] = {}
+    for graph, triple in quads:
+        graphs.setdefault(graph, []).append(triple)
+    parts = ((graph, Bgp(tuple(triples))) for graph, triples in graphs.items())
+    return join(*(part if graph is None else InGraph(graph, part) for graph, part in parts))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from itertools import chain, compress
 from typing import Any, Final, TypeVar
 
 from rdflib.term import URIRef, Variable
@@ -25,7 +25,10 @@ from rdflib_granule.sparql.algebra import (
     Service,
     Union,
     Values,
+    is_hidden,
+    pieces,
 )
+from rdflib_granule.sparql.nesting import Steps, each_nested, nested, run
 
 T = TypeVar("T")
 
@@ -34,74 +37,96 @@ VOLATILE: Final = frozenset({"RAND", "UUID", "STRUUID", "BNODE"})
 
 
 def _variables(terms: Iterable[object]) -> tuple[Variable, ...]:
-    return tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
+    # `isinstance` is slow to say no, since rdflib's terms are abstract base classes.
+    return tuple({term: None for term in terms if type(term) is Variable})
 
 
 def in_scope(pattern: Pattern) -> tuple[Variable, ...]:
     """Give the variables that a solution may bind, in the order in which they are written."""
-    match pattern:
-        case Bgp(triples):
-            return _variables(term for triple in triples for term in triple)
-        case Join(parts) | Union(parts):
-            return _variables(variable for part in parts for variable in in_scope(part))
-        case LeftJoin(left, right):
-            return _variables(in_scope(left) + in_scope(right))
-        case Minus(inner) | Filter(inner):
-            return in_scope(inner)
-        case Extend(inner, variable):
-            return _variables((*in_scope(inner), variable))
-        case InGraph(name, inner):
-            return _variables((name, *in_scope(inner)))
-        case Service(_, inner):
-            return in_scope(inner)
-        case Values() | Select():
-            return pattern.variables
+    terms: list[object] = []
+    pending: list[Pattern | Variable] = [pattern]
+    while pending:
+        match node := pending.pop():
+            case Bgp():
+                terms += chain.from_iterable(node.triples)
+            case Join() | Union():
+                pending += reversed(node.parts)
+            case LeftJoin():
+                pending += node.right, node.left
+            case Filter() | Service():
+                pending.append(node.pattern)
+            case Minus():
+                pending.append(node.left)
+            case Extend():
+                pending += node.variable, node.pattern
+            case InGraph():
+                terms.append(node.name)
+                pending.append(node.pattern)
+            case Values() | Select():
+                terms += node.variables
+            case _:
+                terms.append(node)
+    return _variables(terms)
+
+
+def visible(pattern: Pattern) -> tuple[Variable, ...]:
+    """Give the variables that `SELECT *` stands for."""
+    return tuple(variable for variable in in_scope(pattern) if not is_hidden(variable))
 
 
 def always_bound(pattern: Pattern) -> frozenset[Variable]:
     """Give variables that every solution binds."""
-    match pattern:
-        case Bgp():
-            return frozenset(in_scope(pattern))
-        case Join(parts):
-            return frozenset().union(*map(always_bound, parts))
-        case Union(parts):
-            return frozenset.intersection(*map(always_bound, parts)) if parts else frozenset()
-        case LeftJoin(inner) | Minus(inner) | Filter(inner) | Extend(inner):
-            return always_bound(inner)
-        case InGraph(name, inner):
-            return always_bound(inner).union(_variables([name]))
-        case Service(_, inner, silent):
-            return frozenset() if silent else always_bound(inner)
-        case Values(variables, rows):
-            full = (all(row[at] is not None for row in rows) for at in range(len(variables)))
-            return frozenset(v for v, is_full in zip(variables, full, strict=True) if is_full)
-        case Select():
-            return always_bound(pattern.pattern).intersection(pattern.variables)
+    return frozenset(run(_always_bound(pattern)))
+
+
+def _always_bound(pattern: Pattern) -> Steps[set[Variable]]:
+    bound: set[Variable] = set()
+    pending = [pattern]
+    while pending:
+        match node := pending.pop():
+            case Bgp():
+                bound.update(_variables(chain.from_iterable(node.triples)))
+            case Join():
+                pending += node.parts
+            case LeftJoin() | Minus():
+                pending.append(node.left)
+            case Filter() | Extend() | Service(silent=False):
+                pending.append(node.pattern)
+            case InGraph():
+                bound.update(_variables([node.name]))
+                pending.append(node.pattern)
+            case Union(parts) if parts:
+                bound |= set.intersection(*(yield from each_nested(map(_always_bound, parts))))
+            case Values(variables, rows):
+                full = (all(row[at] is not None for row in rows) for at in range(len(variables)))
+                bound.update(compress(variables, full))
+            case Select():
+                inner = yield from nested(_always_bound(node.pattern))
+                bound |= inner.intersection(node.variables)
+    return bound
 
 
 def walk(node: object) -> Iterator[Any]:
-    """Give a piece of algebra and everything in it, down to the terms."""
+    """Give a piece of algebra and everything in it, down to the terms, but for rows of VALUES."""
     pending = [node]
     while pending:
         yield (node := pending.pop())
-        if isinstance(node, tuple):
-            pending.extend(reversed(node))
-        elif is_dataclass(node):
-            pending.extend(getattr(node, field.name) for field in reversed(fields(node)))
+        if type(node) is Values:
+            pending.append(node.variables)
+        elif not isinstance(node, str):
+            pending += pieces(node)[::-1]
 
 
 def transformed(node: T, change: Callable[[Any], Any]) -> T:
     """Apply `change` to every piece of algebra in `node`, inner pieces first."""
-    new: Any = node
-    if isinstance(node, tuple):
-        items = [transformed(item, change) for item in node]
-        new = tuple(items) if type(node) is tuple else type(node)(*items)
-    elif is_dataclass(node) and not isinstance(node, type):
-        new = replace(
-            node, **{f.name: transformed(getattr(node, f.name), change) for f in fields(node)}
-        )
-    changed: T = change(new)
+
+    def rebuilt(old: Any) -> Steps[Any]:
+        new = []
+        for piece in pieces(old):
+            new.append((yield from nested(rebuilt(piece))) if pieces(piece) else change(piece))
+        return change(old if not new else tuple(new) if type(old) is tuple else type(old)(*new))
+
+    changed: T = run(rebuilt(node))
     return changed
 
 
@@ -121,11 +146,12 @@ def is_custom(call: Call) -> bool:
 
 def operands(expression: Expression) -> Iterator[Expression]:
     """Give the terms, aggregates and EXISTS that an expression is computed from."""
-    if isinstance(expression, Call):
-        for argument in expression.arguments:
-            yield from operands(argument)
-    else:
-        yield expression
+    pending = [expression]
+    while pending:
+        if type(node := pending.pop()) is Call:
+            pending += reversed(node.arguments)
+        else:
+            yield node
 
 
 def aggregates(query: Select) -> tuple[Aggregate, ...]:

@@ -3,98 +3,120 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Any, Final
-
-from rdflib.plugins.sparql import sparql as prepared
+from typing import Any, Final, NamedTuple
+from weakref import WeakKeyDictionary
 
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql.algebra import Query, Update
-from rdflib_granule.sparql.depth import with_room_to_recurse
-from rdflib_granule.sparql.grammar import syntax_tree
-from rdflib_granule.sparql.translated import TranslatedReader
-from rdflib_granule.sparql.updates import UpdateReader
+from rdflib_granule.sparql.grammar.queries import FORMS, QueryParser
+from rdflib_granule.sparql.grammar.updates import OPERATIONS, UpdateParser
+from rdflib_granule.sparql.nesting import depth_guarded, run
+from rdflib_granule.sparql.scanner import Tokens, scan
+from rdflib_granule.sparql.source import error_at
 
-_LONGEST_CACHED: Final = 100_000
+__all__ = ["Tokens", "parse_query", "parse_update", "scan_query"]
+
+# The command line and the server show these too, so they name no Python method.
+_NOT_A_QUERY: Final = "this is an update, and query takes no updates"
+_NOT_AN_UPDATE: Final = "this is a query, and update takes no queries"
+
+
+class _Reading(NamedTuple):
+    """What a prepared request was read as, while `algebra` was rdflib's algebra for it."""
+
+    algebra: object
+    result: Tokens | Query | Update
+
+
+_READINGS: Final[WeakKeyDictionary[object, _Reading]] = WeakKeyDictionary()
+
+# A repeated text gives the same algebra object, under which callers keep what they make of it.
+_RECENT: Final[dict[tuple[str, str | None], Tokens]] = {}
+_MOST_RECENT: Final = 512
+_LONGEST_RECENT: Final = 100_000
+
+
+def scan_query(
+    query: object, prefixes: Mapping[str, Any] = {}, base: str | None = None
+) -> Tokens | None:
+    """Give the tokens of a query, or None if it comes without its text."""
+    scanned = _scanned("query", query, prefixes, base)
+    return scanned if type(scanned) is Tokens else None
 
 
 def parse_query(query: object, prefixes: Mapping[str, Any] = {}, base: str | None = None) -> Query:
-    """Read text or a prepared query. `prefixes` are those that it may use undeclared."""
-    parsed: Query = _parse("query", query, prefixes, base)
-    return parsed
+    """Read text, tokens or a prepared query. `prefixes` are those that it may use undeclared."""
+    tokens = _scanned("query", query, prefixes, base)
+    if isinstance(tokens, Query):
+        return tokens
+    if not isinstance(tokens, Tokens):
+        raise QueryError(_NOT_A_QUERY)
+    if tokens.query is None:
+        parser = QueryParser(tokens)
+        if parser.word in OPERATIONS:
+            raise parser.error(_NOT_A_QUERY)
+        tokens.query = run(parser.query())
+    return tokens.query
 
 
 def parse_update(
     update: object, prefixes: Mapping[str, Any] = {}, base: str | None = None
 ) -> Update:
-    parsed: Update = _parse("update", update, prefixes, base)
-    return parsed
+    """Read text or a prepared update, as `parse_query` reads a query."""
+    tokens = _scanned("update", update, prefixes, base)
+    if isinstance(tokens, tuple):
+        return tokens
+    if not isinstance(tokens, Tokens):
+        raise QueryError(_NOT_AN_UPDATE)
+    parser = UpdateParser(tokens)
+    if parser.word in FORMS:
+        raise parser.error(_NOT_AN_UPDATE)
+    return run(parser.update())
 
 
-def _parse(kind: str, request: Any, prefixes: Mapping[str, Any], base: str | None) -> Any:
-    if isinstance(request, Query if kind == "query" else tuple):
+def _scanned(
+    kind: str, request: Any, prefixes: Mapping[str, Any], base: str | None
+) -> Tokens | Query | Update:
+    """Give the tokens of a request that has text, and the algebra of any other."""
+    if isinstance(request, str):
+        text, base = str(request), str(base) if base else None
+        if kind == "update" or len(text) > _LONGEST_RECENT:
+            return scan(kind, text, prefixes, base)
+        tokens = _RECENT.get((text, base))
+        if tokens is None or not tokens.fits(prefixes):
+            if len(_RECENT) >= _MOST_RECENT:
+                _RECENT.clear()
+            tokens = _RECENT[text, base] = scan(kind, text, prefixes, base)
+        return tokens
+    if hasattr(request, "prologue"):
+        reading = _READINGS.get(request)
+        if reading is None or reading.algebra is not request.algebra:
+            result = _read_prepared(kind, request, is_altered=reading is not None)
+            reading = _READINGS[request] = _Reading(request.algebra, result)
+        return reading.result
+    if isinstance(request, Tokens | Query | tuple):
         return request
-    if isinstance(request, prepared.Query if kind == "query" else prepared.Update):
-        # The text is the better source, since rdflib's translation loses some things.
-        if not hasattr(request, "_original_args"):
-            return with_room_to_recurse(lambda: _read_translated(request))
-        text, own_prefixes, base = request._original_args
-        request, prefixes = (
-            text,
-            {**dict(request.prologue.namespace_manager.namespaces()), **own_prefixes},
-        )
     if hasattr(request, "read"):
-        request = request.read()
-    if isinstance(request, bytes):
-        request = request.decode(errors="surrogateescape")
-    if not isinstance(request, str):
+        return _scanned(kind, request.read(), prefixes, base)
+    if not isinstance(request, bytes):
         raise QueryError(f"expected the text of a SPARQL {kind}, not a {type(request).__name__}")
-    read = _read if len(request) <= _LONGEST_CACHED else _read.__wrapped__
-    used = tuple((name, str(iri)) for name, iri in prefixes.items() if f"{name}:" in request)
-    return read(kind, str(request), used, base and str(base))
-
-
-@lru_cache(maxsize=512)
-def _read(
-    kind: str, text: str, prefixes: tuple[tuple[str, str], ...], base: str | None
-) -> Query | Update:
-    def read() -> Query | Update:
-        reader, tree = UpdateReader(dict(prefixes), base), _syntax_tree(kind, text)
-        if kind == "query":
-            reader.declare(tree[0])
-            return reader.query(tree[1])
-        operations = []
-        for prologue, request in zip(tree[0].prologue, tree[0].request or (), strict=False):
-            reader.declare(prologue)
-            operations.append(reader.operation(request))
-        return tuple(operations)
-
-    return with_room_to_recurse(read)
-
-
-def _syntax_tree(kind: str, text: str) -> Any:
     try:
-        return syntax_tree(kind, text)
-    except QueryError as error:
-        # The command line and the server show these too, so they name no Python method.
-        if kind == "query" and _reads_as("update", text):
-            raise QueryError("this is an update, and query takes no updates") from error
-        if kind == "update" and _reads_as("query", text):
-            raise QueryError("this is a query, and update takes no queries") from error
-        raise
+        return _scanned(kind, request.decode(), prefixes, base)
+    except UnicodeDecodeError as error:
+        text, place = request.decode(errors="replace"), len(request[: error.start].decode())
+        raise error_at(kind, text, place, "expected UTF-8") from None
 
 
-def _reads_as(kind: str, text: str) -> bool:
-    try:
-        tree = syntax_tree(kind, text)
-    except QueryError:
-        return False
-    # Empty text is an update of no operations.
-    return kind == "query" or bool(tree[0].request)
+@depth_guarded
+def _read_prepared(kind: str, request: Any, is_altered: bool) -> Tokens | Query | Update:
+    # The text is the better source, since rdflib's translation loses some things.
+    if hasattr(request, "_original_args") and not is_altered:
+        text, prefixes, base = request._original_args
+        bound = dict(request.prologue.namespace_manager.namespaces())
+        return _scanned(kind, text, {**bound, **prefixes}, base)
+    from rdflib_granule.sparql.prepared.translated import TranslatedReader
 
-
-def _read_translated(request: Any) -> Query | Update:
     reader = TranslatedReader({}, request.prologue.base or None)
-    if isinstance(request, prepared.Query):
-        return reader.query(request.algebra)
-    return tuple(map(reader.operation, request.algebra))
+    if isinstance(request.algebra, list):
+        return tuple(map(reader.operation, request.algebra))
+    return reader.query(request.algebra)

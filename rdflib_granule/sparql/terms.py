@@ -1,126 +1,68 @@
-"""Reads the terms, paths and triples of rdflib's syntax tree."""
+"""Makes the terms of a request: IRIs resolved by RFC 3986, and literals that keep their text."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
 from typing import Any, Final
-from urllib.parse import urljoin
 
-from rdflib import paths
-from rdflib.plugins.sparql.parserutils import CompValue
-from rdflib.term import Identifier, Literal, URIRef
+from rdflib import term as rdflib_terms
+from rdflib.namespace import XSD
+from rdflib.term import Literal, URIRef
 
-from rdflib_granule.errors import QueryError
-from rdflib_granule.sparql.algebra import (
-    Alternative,
-    AnyBut,
-    Inverse,
-    Path,
-    Repeat,
-    Sequence,
-    Term,
-    Triple,
+# RFC 3986, appendix B. Each of scheme, authority, path, query and fragment keeps its delimiter.
+_COMPONENTS: Final = re.compile(
+    r"([A-Za-z][A-Za-z0-9+.-]*:|)(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL
 )
-
-_SCHEME: Final = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_BOOLEAN: Final = str(XSD.boolean)
+_TRUTH: Final = {"true": True, "1": True, "false": False, "0": False}
 
 
 def resolved(iri: str, base: str | None) -> URIRef:
-    if not base or _SCHEME.match(iri):
-        return URIRef(iri)
-    # urljoin knows only some schemes, and drops an empty fragment.
-    scheme, _, rest = str(base).partition(":")
-    joined = urljoin(f"http:{rest}", str(iri)) if rest[:1] == "/" else f"http:{rest}{iri}"
-    fragment = "#" if iri.endswith("#") and not joined.endswith("#") else ""
-    return URIRef(scheme + joined.removeprefix("http") + fragment)
+    """Resolve a relative IRI. An absolute one stays as it is, and so does any without a base."""
+    scheme, authority, path, query, fragment = _COMPONENTS.findall(iri)[0]
+    if scheme or not base:
+        return str.__new__(URIRef, iri)
+    scheme, base_authority, base_path, base_query, _ = _COMPONENTS.findall(base)[0]
+    if authority or path.startswith("/"):
+        path = _without_dot_segments(path)
+    elif path:
+        folder = base_path[: base_path.rfind("/") + 1] or ("/" if base_authority else "")
+        path = _without_dot_segments(folder + path)
+    else:
+        path, query = base_path, query or base_query
+    return str.__new__(URIRef, scheme + (authority or base_authority) + path + query + fragment)
 
 
-class TermReader:
-    def __init__(self, prefixes: Mapping[str, str], base: str | None) -> None:
-        self._prefixes, self.base = dict(prefixes), base
+def _without_dot_segments(path: str) -> str:
+    root = "/" if path.startswith("/") else ""
+    segments = path.removeprefix(root).split("/")
+    kept: list[str] = []
+    for segment in segments:
+        if segment == "..":
+            del kept[-1:]
+        elif segment != ".":
+            kept.append(segment)
+    if segments[-1] in (".", ".."):
+        kept.append("")
+    return root + "/".join(kept)
 
-    def declare(self, prologue: Iterable[CompValue]) -> None:
-        for declaration in prologue:
-            iri = resolved(declaration.iri, self.base)
-            if declaration.name == "Base":
-                self.base = str(iri)
-            else:
-                self._prefixes[declaration.prefix or ""] = iri
 
-    def term(self, node: Any) -> Term:
-        if isinstance(node, URIRef):
-            return resolved(node, self.base)
-        if isinstance(node, Identifier):
-            return node
-        if node.name == "literal":
-            datatype = None if node.datatype is None else self.iri(node.datatype)
-            return Literal(str(node.string), node.lang, datatype)
-        return self.iri(node)
+def typed_literal(text: str, datatype: URIRef) -> Literal:
+    """Give the literal with exactly this text, and the value that rdflib would give it.
 
-    def iri(self, node: Any) -> URIRef:
-        if isinstance(node, URIRef):
-            return resolved(node, self.base)
-        prefix = node.prefix or ""
-        if prefix not in self._prefixes:
-            raise QueryError(f"the prefix {prefix}: is not declared")
-        return URIRef(str(self._prefixes[prefix]) + (node.localname or "").replace("\\", ""))
-
-    def triples(self, blocks: Iterable[Any] | None) -> list[Triple]:
-        nodes = [node for block in blocks or () for node in block]
-        return [
-            Triple(self.term(subject), self._verb(verb), self.term(obj))
-            for subject, verb, obj in zip(nodes[::3], nodes[1::3], nodes[2::3], strict=True)
-        ]
-
-    def _verb(self, node: Any) -> Term | Path:
-        return self.term(node) if isinstance(node, Identifier) else self._path(node)
-
-    def _path(self, node: Any) -> Path:
-        if isinstance(node, paths.Path):
-            return self._built_path(node)
-        match None if isinstance(node, URIRef) else node.name:
-            case "PathAlternative" | "PathSequence" if len(node.part) == 1:
-                return self._path(node.part[0])
-            case "PathAlternative":
-                return Alternative(tuple(map(self._path, node.part)))
-            case "PathSequence":
-                return Sequence(tuple(map(self._path, node.part)))
-            case "PathElt":
-                return (
-                    Repeat(self._path(node.part), node.mod) if node.mod else self._path(node.part)
-                )
-            case "PathEltOrInverse":
-                return Inverse(self._path(node.part))
-            case "PathNegatedPropertySet":
-                return self._negated(node.part or ())
-            case "DistinctPath":
-                raise QueryError("DISTINCT in a path is not SPARQL 1.1")
-        return self.iri(node)
-
-    def _negated(self, parts: Iterable[Any]) -> Path:
-        forward, backward = [], []
-        for part in parts:
-            if getattr(part, "name", None) != "InversePath":
-                forward.append(self.iri(part))
-            elif part.part is None:
-                raise QueryError(
-                    "rdflib lost the IRI after !^ in this query; pass its text instead"
-                )
-            else:
-                backward.append(self.iri(part.part))
-        ahead, back = AnyBut(tuple(forward)), Inverse(AnyBut(tuple(backward)))
-        return Alternative((ahead, back)) if forward and backward else back if backward else ahead
-
-    def _built_path(self, path: Any) -> Path:
-        """Read a path that rdflib has already translated."""
-        match path:
-            case paths.InvPath():
-                return Inverse(self._path(path.arg))
-            case paths.SequencePath():
-                return Sequence(tuple(map(self._path, path.args)))
-            case paths.AlternativePath():
-                return Alternative(tuple(map(self._path, path.args)))
-            case paths.MulPath():
-                return Repeat(self._path(path.path), path.mod)
-        return self._negated(path.args)
+    rdflib's constructor respells some forms even when told not to, and logs the ill-typed ones.
+    """
+    literal = str.__new__(Literal, text)
+    literal._language, literal._datatype = None, datatype
+    literal._value = literal._ill_typed = None
+    convert: Any = rdflib_terms._toPythonMapping.get(datatype, False)
+    if convert is False:
+        return literal
+    try:
+        literal._value = _TRUTH[text] if str(datatype) == _BOOLEAN else (convert or str)(text)
+    except Exception:  # noqa: BLE001 (users bind converters of their own)
+        literal._ill_typed = True
+    else:
+        is_well_formed = rdflib_terms._check_well_formed_types.get(datatype)
+        literal._ill_typed = not (is_well_formed is None or is_well_formed(text, literal._value))
+    return literal

@@ -15,7 +15,7 @@ from rdflib.term import BNode, Identifier, Variable
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_grouped, operands
-from rdflib_granule.sparql.terms import TermReader
+from rdflib_granule.sparql.prepared.terms import TermReader
 
 _ALIASES: Final = {"URI": "IRI", "ISURI": "ISIRI", "GROUPCONCAT": "GROUP_CONCAT"}
 _CONNECTIVES: Final = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}

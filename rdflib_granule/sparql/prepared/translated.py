@@ -10,7 +10,7 @@ from rdflib.term import Literal, Variable
 
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.updates import UpdateReader
+from rdflib_granule.sparql.prepared.updates import UpdateReader
 
 
 class TranslatedReader(UpdateReader):

@@ -10,7 +10,7 @@ from rdflib.term import BNode, Literal, Variable
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
-from rdflib_granule.sparql.queries import QueryReader
+from rdflib_granule.sparql.prepared.queries import QueryReader
 
 
 class UpdateReader(QueryReader):
