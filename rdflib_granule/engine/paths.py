@@ -20,6 +20,8 @@ from rdflib_granule.engine.spellings import (
 )
 from rdflib_granule.entailment.combinators import Composition, Filtered, Inverse, either
 from rdflib_granule.entailment.granules import USUAL_DEPTH, Reachability
+from rdflib_granule.entailment.probes import IdentityProbe, Probe
+from rdflib_granule.entailment.rdfs_probes import ClosureProbe
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Matches, Relation
 from rdflib_granule.entailment.vocabulary import NOTHING, THING
@@ -64,6 +66,10 @@ class Closure(Filtered):
     def size(self) -> int:
         return USUAL_DEPTH * self._step.size
 
+    @lazy
+    def probe(self) -> Probe:
+        return ClosureProbe(self._index, self._step.probe)
+
     def _keeps(self, subjects: Ids, objects: Ids) -> Mask:
         kept: Mask = subjects != objects
         same = (~kept).nonzero()[0]
@@ -89,6 +95,10 @@ class Identity(Relation):
     @property
     def size(self) -> int:
         return 1 + self._reasoner.quads.count((self._reasoner.graph, ANY, ANY, ANY))
+
+    @property
+    def probe(self) -> Probe:
+        return IdentityProbe() if self._anywhere else super().probe
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         same: Mask = subjects == objects

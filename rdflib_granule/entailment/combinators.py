@@ -7,7 +7,16 @@ from itertools import chain
 
 import numpy as np
 
+from rdflib_granule.entailment.probes import (
+    CompositionProbe,
+    DifferenceProbe,
+    InverseProbe,
+    LiteralSubjects,
+    Probe,
+    UnionProbe,
+)
 from rdflib_granule.entailment.relation import EMPTY, Columns, Matches, Relation, union_of
+from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import (
     BLOCK,
     KIND,
@@ -50,8 +59,9 @@ class Union(Relation):
     def size(self) -> int:
         return sum(part.size for part in self._parts)
 
-    def holds(self, subject: int, obj: int) -> bool:
-        return any(part.holds(subject, obj) for part in self._parts)
+    @lazy
+    def probe(self) -> Probe:
+        return UnionProbe([p.probe for p in self._parts], [p.probe for p in self._new_parts])
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         found = self._parts[0].test(subjects, objects)
@@ -118,8 +128,9 @@ class Difference(Filtered):
     def _keeps(self, subjects: Ids, objects: Ids) -> Mask:
         return ~self._dropped.test(subjects, objects)
 
-    def holds(self, subject: int, obj: int) -> bool:
-        return self._whole.holds(subject, obj) and not self._dropped.holds(subject, obj)
+    @lazy
+    def probe(self) -> Probe:
+        return DifferenceProbe(self._whole.probe, self._dropped.probe)
 
     def others(self, key: int, backward: bool) -> Iterable[Ids]:
         return self._kept_others(key, backward)
@@ -137,8 +148,9 @@ class WellFormed(Filtered):
     def _keeps(self, subjects: Ids, objects: Ids) -> Mask:
         return ~is_literal(subjects)
 
-    def holds(self, subject: int, obj: int) -> bool:
-        return subject & KIND != LITERAL and self._whole.holds(subject, obj)
+    @lazy
+    def probe(self) -> Probe:
+        return DifferenceProbe(self._whole.probe, LiteralSubjects())
 
     def others(self, key: int, backward: bool) -> Iterable[Ids]:
         if backward:
@@ -164,6 +176,10 @@ class Inverse(Relation):
     @property
     def size(self) -> int:
         return self._forward.size
+
+    @lazy
+    def probe(self) -> Probe:
+        return InverseProbe(self._forward.probe)
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         return self._forward.test(objects, subjects)
@@ -191,6 +207,10 @@ class Composition(Relation):
     def size(self) -> int:
         sizes = self._first.size, self._second.size
         return max(sizes) if all(sizes) else 0
+
+    @lazy
+    def probe(self) -> Probe:
+        return CompositionProbe(self._first.probe, self._second.probe)
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         found = np.zeros(len(subjects), np.bool_)

@@ -10,6 +10,12 @@ import numpy as np
 
 from rdflib_granule.entailment.combinators import Filtered
 from rdflib_granule.entailment.facts import StatedFacts
+from rdflib_granule.entailment.probes import Probe
+from rdflib_granule.entailment.rdfs_probes import (
+    EquivalenceProbe,
+    ReachabilityProbe,
+    SubsumptionProbe,
+)
 from rdflib_granule.entailment.relation import (
     EMPTY,
     Matches,
@@ -40,8 +46,9 @@ class Reachability(Relation):
     def size(self) -> int:
         return 1
 
-    def holds(self, subject: int, obj: int) -> bool:
-        return self._index.subsumed(subject, obj)
+    @lazy
+    def probe(self) -> Probe:
+        return ReachabilityProbe(self._index)
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         return self._index.test(Kind.SUBSUMED, subjects, objects)
@@ -96,6 +103,10 @@ class Granules:
                 found |= self._types().test(terms, repeated(declaration, len(terms)))
         return found
 
+    def subsumption_probe(self) -> Probe:
+        sides, types = [(stated.probe, back) for stated, back in self._sides()], self._types
+        return SubsumptionProbe(self.facts.index, sides, self._declarations, lambda: types().probe)
+
     def restrict(self, subjects: Ids, objects: Ids, found: Mask) -> Mask:
         """Correct the index, which takes any id for a granule where it is asked about itself."""
         same = np.flatnonzero(found & (subjects == objects))
@@ -113,10 +124,9 @@ class Subsumption(Reachability):
     def size(self) -> int:
         return USUAL_DEPTH * self._granules.size
 
-    def holds(self, subject: int, obj: int) -> bool:
-        if subject == obj:
-            return bool(self._granules.test(ids_of(subject))[0])
-        return self._index.subsumed(subject, obj)
+    @lazy
+    def probe(self) -> Probe:
+        return self._granules.subsumption_probe()
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         return self._granules.restrict(subjects, objects, super().test(subjects, objects))
@@ -151,6 +161,10 @@ class Equivalence(Filtered):
     @property
     def size(self) -> int:
         return len(self._cyclic)
+
+    @lazy
+    def probe(self) -> Probe:
+        return EquivalenceProbe(self._index)
 
     def _keeps(self, subjects: Ids, objects: Ids) -> Mask:
         different: Mask = subjects != objects

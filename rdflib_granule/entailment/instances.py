@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from typing import Final
 
 import numpy as np
@@ -11,6 +12,8 @@ from rdflib_granule.entailment.combinators import Composition, either
 from rdflib_granule.entailment.facts import StatedFacts, columns_of
 from rdflib_granule.entailment.granules import USUAL_DEPTH, Reachability
 from rdflib_granule.entailment.premises import Premises
+from rdflib_granule.entailment.probes import Probe
+from rdflib_granule.entailment.rdfs_probes import UsageProbe
 from rdflib_granule.entailment.relation import (
     EMPTY,
     Matches,
@@ -45,21 +48,29 @@ _FEW_TERMS: Final = 128
 _CACHED_CLASSES: Final = 16
 
 
+def _users(premises: Premises, as_object: bool, predicate: int) -> Ids:
+    users = premises.relation([predicate]).ends(as_object)
+    may_be_literal = as_object or premises.quads.has_literal_subjects
+    return users[~is_literal(users)] if may_be_literal else users
+
+
 class Usage(Relation):
     """Relates a term to each of some predicates that has it for a subject, or for an object."""
 
     def __init__(self, premises: Premises, predicates: Ids, as_object: bool) -> None:
         self._premises, self._predicates, self._as_object = premises, predicates, as_object
         self._lookups = 0
+        #: Gives the terms that one predicate is related to.
+        self.users = lru_cache(_CACHED_CLASSES)(partial(_users, premises, as_object))
 
     @lazy
     def size(self) -> int:
         return sum(map(self._premises.quads.count, self._premises.patterns(self._predicates)))
 
-    def users(self, predicate: int) -> Ids:
-        users = self._premises.relation([predicate]).ends(self._as_object)
-        may_be_literal = self._as_object or self._premises.quads.has_literal_subjects
-        return users[~is_literal(users)] if may_be_literal else users
+    @lazy
+    def probe(self) -> Probe:
+        stated = {p: self._premises.relation([p]).probe for p in self._predicates.tolist()}
+        return UsageProbe(stated, self._as_object, self.users)
 
     @lazy
     def _written_out(self) -> Pairs:
@@ -196,14 +207,6 @@ class Types(Composition):
         positions = self._classes.index.positions(classes)
         placed = positions != ABSENT
         return np.sort(pack(positions[placed], instances[placed]))
-
-    def holds(self, subject: int, obj: int) -> bool:
-        subsumed = self._classes.index.subsumed
-        return any(
-            subsumed(class_, obj)
-            for _, classes in self.direct.follow(ids_of(subject))
-            for class_ in classes.tolist()
-        )
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         if len(subjects):

@@ -7,12 +7,14 @@ from collections.abc import Hashable, Iterator
 from rdflib_granule.entailment.combinators import Difference, either, without
 from rdflib_granule.entailment.facts import path_index
 from rdflib_granule.entailment.premises import Premises
+from rdflib_granule.entailment.probes import Probe
 from rdflib_granule.entailment.relation import Columns, Relation, union_of
 from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import ANY, Ids, P, Rows, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import IdSet
+from rdflib_granule.storage.table import FEW_PREDICATES
 
 
 class Reasoner:
@@ -68,6 +70,21 @@ class Reasoner:
         for predicate in self.predicates(subject, obj).tolist():
             for subjects, objects in self.listed(predicate).match(subject, obj):
                 yield rows_of(self.graph, subjects, predicate, objects)
+
+    def probes(self, subject: int = ANY, obj: int = ANY) -> list[tuple[int, Probe]]:
+        """Give what `predicates` does, each with the probe of its listed triples."""
+        if self._all_probes is not None:
+            return self._all_probes
+        return self._probes_of(self.predicates(subject, obj))
+
+    @lazy
+    def _all_probes(self) -> list[tuple[int, Probe]] | None:
+        predicates = self.predicates()
+        return self._probes_of(predicates) if len(predicates) <= FEW_PREDICATES else None
+
+    def _probes_of(self, predicates: Ids) -> list[tuple[int, Probe]]:
+        relations = ((predicate, self.listed(predicate)) for predicate in predicates.tolist())
+        return [(predicate, relation.probe) for predicate, relation in relations if relation.size]
 
     def is_transitive(self, predicate: int) -> bool:
         """Tell whether the regime has already closed the predicate's relation."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Final, TypeAlias
 
 import numpy as np
 
-from rdflib_granule.lazy import lazy
+from rdflib_granule.entailment.probes import ArrayProbe, PairsProbe, Probe
 from rdflib_granule.storage.ids import (
     BLOCK,
     NO_IDS,
@@ -54,8 +55,13 @@ class Relation(ABC):
     def ends(self, backward: bool = False) -> Ids:
         """Give the keys that have a match, ascending."""
 
+    @property
+    def probe(self) -> Probe:
+        """The same pairs, to be asked about one id at a time."""
+        return ArrayProbe(self)
+
     def holds(self, subject: int, obj: int) -> bool:
-        return bool(self.test(ids_of(subject), ids_of(obj))[0])
+        return self.probe.holds(subject, obj)
 
     def image(self, keys: Ids, backward: bool = False) -> Ids:
         """Give the ids that match any key, ascending."""
@@ -133,40 +139,39 @@ def follow_by_images(relation: Relation, keys: Ids, backward: bool) -> Iterator[
                 yield some.repeat(count), np.tile(values, len(some)) if len(some) > 1 else values
 
 
+def _swapped(pairs: Packed) -> Packed:
+    subjects, objects = unpack(pairs)
+    return np.sort(pack(objects, subjects))
+
+
 class Pairs(Relation):
     """Pairs that are written out, sorted by subject and, once needed, by object."""
 
     def __init__(self, by_subject: Packed, by_object: Callable[[], Packed] | None = None) -> None:
         self._by_subject = SortedPairs(by_subject)
-        self._sort_by_object = by_object
+        self._probe = PairsProbe(self._by_subject, by_object or partial(_swapped, by_subject))
 
     @classmethod
     def of(cls, subjects: Ids | int, objects: Ids) -> Pairs:
         return cls(distinct_packed(pack(subjects, objects)))
 
-    @lazy
-    def _by_object(self) -> SortedPairs:
-        if self._sort_by_object is not None:
-            return SortedPairs(self._sort_by_object())
-        subjects, objects = unpack(self._by_subject.packed)
-        return SortedPairs(np.sort(pack(objects, subjects)))
-
     @property
     def size(self) -> int:
         return len(self._by_subject)
 
-    def holds(self, subject: int, obj: int) -> bool:
-        return self._by_subject.holds(subject, obj)
+    @property
+    def probe(self) -> Probe:
+        return self._probe
 
     def test(self, subjects: Ids, objects: Ids) -> Mask:
         return self._by_subject.test(subjects, objects)
 
     def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
-        pairs = self._by_object if backward else self._by_subject
+        pairs = self._probe.pairs(backward)
         return in_blocks(lambda some: pairs.follow(some, BLOCK), keys)
 
     def others(self, key: int, backward: bool) -> Iterable[Ids]:
-        pairs = self._by_object if backward else self._by_subject
+        pairs = self._probe.pairs(backward)
         start, stop = pairs.span(key)
         return (unpack(pairs.packed[start:stop])[1],) if start < stop else ()
 

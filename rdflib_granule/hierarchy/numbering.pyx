@@ -35,10 +35,5 @@ cdef class Numbering:
         self.order.invert(value, count)
         for index in range(count):
             rank = value[index]
-            if rank >= self.size + extras:
-                value[index] = <u32>-1
-            elif rank >= self.size:
-                value[index] = <u32>self.extra.select(rank - self.size)
-            elif self.known is not None:
-                value[index] = <u32>self.known.select(rank)
+            value[index] = self._id_of_rank(rank) if rank < self.size + extras else <u32>-1
         return found

@@ -23,11 +23,6 @@ cdef enum:
 cdef class Queries:
     """The compiled half of `Hierarchy`. Its private methods take and give positions."""
 
-    cdef Numbering numbering
-    cdef Knowledge facts
-    # Kept for single subsumption questions, which hold the GIL and need little memory.
-    cdef Inference resident
-
     def __init__(self, Numbering numbering not None, Knowledge facts not None):
         self.numbering, self.facts, self.resident = numbering, facts, Inference(facts)
 
@@ -57,6 +52,23 @@ cdef class Queries:
         cdef i64 left = self.numbering.position(x), right = self.numbering.position(y)
         cdef Inference inference = self.resident if kind == SUBSUMED else Inference(self.facts)
         return decide(inference, kind, left, right, x == y)
+
+    cdef bint is_subsumed(self, u32 a, u32 b) except -1:
+        cdef i64 left = self.numbering.position(a), right = self.numbering.position(b)
+        return decide(self.resident, SUBSUMED, left, right, a == b)
+
+    cdef Stack closure_spans(self, u32 granule, bint upward):
+        """The positions at or above an id, or at or under it, as spans; none if it is unknown."""
+        cdef Stack nodes = Stack.__new__(Stack)
+        cdef i64 position = self.numbering.position(granule)
+        if position >= 0:
+            nodes.push(position)
+            if upward:
+                self.resident.walker.ascend(nodes)
+                nodes.widen_points()
+            else:
+                self.resident.walker.descend(nodes)
+        return nodes
 
     def test(self, int kind, a, b):
         """Whether the relation holds of each (a[i], b[i]). Releases the GIL."""

@@ -1,4 +1,12 @@
+cimport cython
 from libc.stdint cimport uint32_t, uint64_t
+
+
+@cython.final
+cdef class SortedPairs:
+    cdef readonly object packed
+    cdef const uint64_t* values
+    cdef Py_ssize_t count
 
 
 cdef inline uint64_t packed(uint32_t first, uint32_t second) noexcept nogil:

@@ -25,26 +25,18 @@ cdef inline Py_ssize_t seek(
 cdef class SortedPairs:
     """Distinct packed pairs in ascending order, looked up by their first id."""
 
-    cdef readonly object packed
-    cdef const uint64_t* _values
-    cdef Py_ssize_t _count
-
     def __cinit__(self, packed):
         cdef const uint64_t[::1] view = packed
-        self.packed, self._count = packed, view.shape[0]
-        self._values = &view[0]
+        self.packed, self.count = packed, view.shape[0]
+        self.values = &view[0]
 
     def __len__(self):
-        return self._count
-
-    def holds(self, uint32_t first, uint32_t second):
-        cdef Py_ssize_t at = lower_bound(self._values, 0, self._count, packed(first, second))
-        return at < self._count and self._values[at] == packed(first, second)
+        return self.count
 
     def span(self, uint32_t first):
         """Give the half-open range of the pairs that start with this id."""
-        cdef Py_ssize_t start = lower_bound(self._values, 0, self._count, packed(first, 0))
-        return start, gallop(self._values, start, self._count, packed(first + 1, 0))
+        cdef Py_ssize_t start = lower_bound(self.values, 0, self.count, packed(first, 0))
+        return start, gallop(self.values, start, self.count, packed(first + 1, 0))
 
     def test(self, const uint32_t[:] firsts, const uint32_t[:] seconds):
         if firsts.shape[0] != seconds.shape[0]:
@@ -56,8 +48,8 @@ cdef class SortedPairs:
         with nogil:
             for row in range(firsts.shape[0]):
                 target = packed(firsts[row], seconds[row])
-                at = seek(self._values, self._count, target, last, at)
-                found[row] = at < self._count and self._values[at] == target
+                at = seek(self.values, self.count, target, last, at)
+                found[row] = at < self.count and self.values[at] == target
                 last = target
         return mask
 
@@ -72,8 +64,8 @@ cdef class SortedPairs:
         with nogil:
             while done < keys.shape[0] and total < limit:
                 target = packed(keys[done], 0)
-                at = seek(self._values, self._count, target, last, at)
-                stop = gallop(self._values, at, self._count, packed(keys[done] + 1, 0))
+                at = seek(self.values, self.count, target, last, at)
+                stop = gallop(self.values, at, self.count, packed(keys[done] + 1, 0))
                 spans[done, 0], spans[done, 1] = at, stop
                 total += stop - at
                 last = target
@@ -85,7 +77,7 @@ cdef class SortedPairs:
         with nogil:
             for row in range(done):
                 for at in range(spans[row, 0], spans[row, 1]):
-                    row_out[total], second_out[total] = row, <uint32_t>self._values[at]
+                    row_out[total], second_out[total] = row, <uint32_t>self.values[at]
                     total += 1
         return done, rows, seconds
 
@@ -96,27 +88,27 @@ cdef class SortedPairs:
         cdef int64_t[:, ::1] spans = np.empty((ranges.shape[0], 2), np.int64)
         cdef Py_ssize_t row, at, total = 0
         for row in range(ranges.shape[0]):
-            at = lower_bound(self._values, 0, self._count, packed(ranges[row, 0], 0))
+            at = lower_bound(self.values, 0, self.count, packed(ranges[row, 0], 0))
             spans[row, 0] = at
-            spans[row, 1] = gallop(self._values, at, self._count, packed(ranges[row, 1], 0))
+            spans[row, 1] = gallop(self.values, at, self.count, packed(ranges[row, 1], 0))
             total += spans[row, 1] - at
         seconds = np.empty(total, np.uint32)
         cdef uint32_t[::1] out = seconds
         total = 0
         for row in range(ranges.shape[0]):
             for at in range(spans[row, 0], spans[row, 1]):
-                out[total] = <uint32_t>self._values[at]
+                out[total] = <uint32_t>self.values[at]
                 total += 1
         return seconds
 
     def firsts(self):
         """Give the distinct first ids, ascending."""
-        firsts = np.empty(self._count + 1, np.uint32)
+        firsts = np.empty(self.count + 1, np.uint32)
         cdef uint32_t[::1] out = firsts
         cdef uint64_t first, last = <uint64_t>-1
         cdef Py_ssize_t at, total = 0
-        for at in range(self._count):
-            first = self._values[at] >> 32
+        for at in range(self.count):
+            first = self.values[at] >> 32
             out[total] = <uint32_t>first
             total += first != last
             last = first
