@@ -3,12 +3,14 @@ PYTHON ?= python3
 VENV ?= .venv
 # Python's own flags add debugging information, which doubles the time to compile.
 export CFLAGS ?= -O2 -g0 -fwrapv -DNDEBUG
+# Python then compiles the few modules that are imported, and pip need not compile them all.
+unexport PYTHONDONTWRITEBYTECODE
 
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no-compile
 KERNEL := $(shell find rdflib_granule -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test test-spark lint bench clean
+.PHONY: demo test test-slow test-spark test-installs lint bench clean
 
 demo: $(VENV)/.built
 	$(BIN)/granule query datasets/animals.ttl -f datasets/animals.rq
@@ -17,9 +19,17 @@ demo: $(VENV)/.built
 test: $(VENV)/.extra-test
 	$(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
 
+# Has owlrl close the larger public ontologies, to compare its conclusions with ours.
+test-slow: $(VENV)/.extra-test
+	$(BIN)/pytest --numprocesses auto -m slow $(ARGS)
+
 # Needs Java. The executors are processes of their own, as on a cluster.
 test-spark: $(VENV)/.extra-test $(VENV)/.extra-spark
 	SPARK_TEST_MASTER='local-cluster[2,1,1024]' $(BIN)/pytest tests/scaling/test_spark.py $(ARGS)
+
+# Of the last commit.
+test-installs:
+	PYTHON=$(PYTHON) bash .ci/installs
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check
@@ -33,17 +43,17 @@ bench: $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf build dist $(VENV)/.built $(patsubst %.pyx,%.c,$(filter %.pyx,$(KERNEL)))
-	find rdflib_granule -name '*.so' -delete
+	rm -rf build dist $(VENV)/.built
+	find rdflib_granule \( -name '*.c' -o -name '*.so' \) -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.built: pyproject.toml $(KERNEL) | $(BIN)/python
-	$(PIP) install --editable .
+$(VENV)/.built: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
+	$(INSTALL) --editable .
 	@touch $@
 
 # Asked for by name, the package is found installed, so pip adds the extra without compiling again.
 $(VENV)/.extra-%: pyproject.toml | $(VENV)/.built
-	$(PIP) install 'rdflib-granule[$*]'
+	$(INSTALL) 'rdflib-granule[$*]'
 	@touch $@

@@ -1,13 +1,13 @@
 import re
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 from rdflib import OWL, RDFS, Literal
 
+from tests.programs import program
+
 PREFIXES = f"PREFIX rdfs: <{RDFS}> PREFIX owl: <{OWL}>\n"
 MARKUP = ['a"]; x [y="', "<b>&amp;</b>", "\\N \\l \\", "`*x*` #35; %%{a}%%", "x\x1b[0m"]
-needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 
 
 def read_mermaid(text):
@@ -95,8 +95,8 @@ def test_labels_stay_text_in_mermaid(granule, marked_up):
     assert not set(text) & set("<>&`%\\")
 
 
-@needs_graphviz
 def test_labels_stay_text_in_svg(granule, marked_up, tmp_path):
+    program("dot")
     assert granule("draw", marked_up, "-o", tmp_path / "out.svg").code == 0
     texts = ElementTree.parse(tmp_path / "out.svg").findall(".//{*}text")
     assert {text.text for text in texts} == {label.replace("\x1b", " ") for label in MARKUP}

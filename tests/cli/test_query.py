@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+from tests.programs import program
+
 ANIMALS = "SELECT ?x { ?x a ex:Animal } ORDER BY ?x"
 
 
@@ -22,13 +24,17 @@ def test_the_demo_shows_inferred_subsumption_and_disjointness(granule, animals):
     assert {"is a        ex:Animal", "is never a  ex:Poodle"} <= set(lines)
 
 
-def test_the_manual_shows_real_output(granule, pytestconfig, monkeypatch, tmp_path):
+@pytest.mark.parametrize("draws_svg", [False, True], ids=["text", "svg"])
+def test_the_manual_shows_real_output(granule, pytestconfig, monkeypatch, tmp_path, draws_svg):
+    if draws_svg:
+        program("dot")
     shutil.copytree(pytestconfig.rootpath / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
     page = (pytestconfig.rootpath / "docs" / "command-line.md").read_text(encoding="utf-8")
     examples = re.findall(
         r"^\$ granule ((?:.*\\\n)*.*)\n((?:(?!\$ |```).*\n)*)", page, re.MULTILINE
     )
+    examples = [(command, shown) for command, shown in examples if ("svg" in command) == draws_svg]
     assert examples
     for command, shown in examples:
         _, out, err = granule(*shlex.split(command.replace("\\\n", "")))

@@ -1,5 +1,6 @@
 """owlrl's closure, and what must be left out to compare it with ours."""
 
+import pytest
 from owlrl import DeductiveClosure, OWLRL_Semantics
 from rdflib import OWL, RDF, RDFS, XSD, Graph, Literal, Namespace, URIRef
 
@@ -43,3 +44,11 @@ def differences(graph, closure):
     """Give what only we conclude, and what only owlrl does."""
     ours, theirs = (set(filter(is_compared, each)) for each in (granule.entailed(graph), closure))
     return ours - theirs, theirs - ours
+
+
+def by_speed(ontologies):
+    """Their names as a test's parameters, marked slow unless owlrl closes them in seconds."""
+    return [
+        name if name in ("bfo", "pizza") else pytest.param(name, marks=pytest.mark.slow)
+        for name in ontologies
+    ]

@@ -4,7 +4,7 @@ import pytest
 
 import rdflib_granule as granule
 from rdflib_granule import rules
-from tests.owl.oracle import differences, owlrl_closure
+from tests.owl.oracle import by_speed, differences, owlrl_closure
 
 ONTOLOGIES = {
     "brick": ["brick-1.4.4.ttl.gz", "brick-soda-hall.ttl"],
@@ -15,7 +15,7 @@ ONTOLOGIES = {
 
 
 @pytest.mark.filterwarnings("ignore:owl.imports")
-@pytest.mark.parametrize("name", ONTOLOGIES)
+@pytest.mark.parametrize("name", by_speed(ONTOLOGIES))
 def test_the_closure_agrees_with_owlrl(name, shared_data):
     files = [shared_data / "ontologies" / each for each in ONTOLOGIES[name]]
     graph = granule.load(*files, entailment="owl-rl")

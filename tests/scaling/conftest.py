@@ -18,7 +18,7 @@ def session(tmp_path_factory):
     try:
         require_spark()
     except MissingExtra as error:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
+        pytest.skip(str(error))
     import pyspark
 
     home = Path(pyspark.__file__).parent

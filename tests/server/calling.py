@@ -1,15 +1,11 @@
 """A running server, and plain HTTP calls to it."""
 
 import json
-import os
-import shutil
 import socket
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPMessage
 from typing import NamedTuple
 from urllib.parse import urlencode
-
-import pytest
 
 from benchmarks.server import serving
 
@@ -68,11 +64,3 @@ def served(*arguments, **options):
 def with_token(folder):
     (folder / "token").write_text(f"{TOKEN}\n")
     return "--token-file", folder / "token"
-
-
-def program(*names):
-    """The path of the first of these that is installed."""
-    if path := next(filter(None, map(shutil.which, names)), None):
-        return path
-    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-    return give_up(f"{names[0]} is not installed, so this cannot be tested")

@@ -7,7 +7,7 @@ from selenium import webdriver
 from selenium.webdriver import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.server.calling import program
+from tests.programs import program
 
 # One browser serves them all.
 pytestmark = pytest.mark.xdist_group("page")

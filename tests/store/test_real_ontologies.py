@@ -8,6 +8,7 @@ from owlrl import DeductiveClosure, RDFS_Semantics
 from rdflib import OWL, RDF, RDFS, Graph, Literal
 
 import rdflib_granule as granule
+from tests.owl.oracle import by_speed
 
 # A building says little without the ontology that it uses.
 ONTOLOGIES = {
@@ -80,6 +81,7 @@ def test_no_rdf_file_is_left_out(shared_data):
     assert {path.name for path in present if ".obo" not in path.suffixes} == listed
 
 
+@pytest.mark.parametrize("files", by_speed(ONTOLOGIES), indirect=True)
 def test_answers_agree_with_owlrl(files):
     graph = granule.load(*files)
     closure = owlrl_closure(graph)
