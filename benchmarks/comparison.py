@@ -113,12 +113,14 @@ def tune(mix_of: Callable[[int], Mix], description: str | None) -> None:
     parser.add_argument("--size", type=int, default=200_000, help="in triples")
     parser.add_argument("--peers", nargs="*", metavar="NAME", help="all, if no name follows")
     parser.add_argument("--bound", type=float, default=Limits().bound, help="seconds for a query")
+    parser.add_argument("--warm", action="store_true", help="load the data only once")
     arguments = parser.parse_args()
     mix, pattern = mix_of(arguments.size), "|".join(arguments.patterns)
     queries = [query for query in mix.queries if re.search(pattern, query.name)]
     if not queries:
         parser.error(f"the queries are: {', '.join(query.name for query in mix.queries)}")
-    mix = mix._replace(queries=queries, limits=mix.limits._replace(bound=arguments.bound))
+    limits = mix.limits._replace(bound=arguments.bound, cold=mix.limits.cold and not arguments.warm)
+    mix = mix._replace(queries=queries, limits=limits)
     ours, *peers = mix.engines
     theirs = {
         peer.name: mix.outcomes(peer)

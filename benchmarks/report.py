@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
@@ -23,19 +24,32 @@ def hardware() -> str:
     )
 
 
-def show(findings: Iterable[Measurement | Note]) -> None:
-    """Print a table of the measurements, each as soon as it is taken, and then list the notes."""
-    has_table, notes = False, []
+def show(findings: Iterable[Measurement | Note]) -> str:
+    """Print a table, each row as soon as it is measured, and then the notes. Return that text."""
+    table, notes = [], []
     try:
         for finding in findings:
             if isinstance(finding, Note):
                 notes.append(textwrap.fill(f"- {finding.text}", **_LIST_ITEM))
             else:
-                print(row(finding) if has_table else f"{HEADER}\n{row(finding)}", flush=True)
-                has_table = True
+                table.append(row(finding) if table else f"{HEADER}\n{row(finding)}")
+                print(table[-1], flush=True)
     finally:
         if notes:
-            print(*[""] * has_table, *notes, sep="\n", flush=True)
+            notes[:0] = [""] if table else []
+            print(*notes, sep="\n", flush=True)
+    return "\n".join(table + notes)
+
+
+def recorded(page: str, name: str, table: str) -> str:
+    """The page, with `table` after the prose of the section whose heading ends in (`name`)."""
+    section = re.search(rf"^## .*\(`{name}`\)\n(?:(?!## |\| ).*\n)*((?:(?!## ).*\n)*)", page, re.M)
+    if section is None:
+        raise LookupError(f"no heading ends in (`{name}`)")
+    before, after = page[: section.start(1)], page[section.end() :]
+    if hardware() not in page.partition("\n## ")[0]:
+        table += f"\n\nMeasured on {hardware()}."
+    return "\n\n".join(filter(None, (before.rstrip(), table, after.rstrip()))) + "\n"
 
 
 def row(measurement: Measurement) -> str:

@@ -53,7 +53,7 @@ def queries(path: Path = QUERIES) -> list[Query]:
 
 def mix(size: int) -> Mix:
     path = generated_file(bibliography, size, "nt")
-    return Mix(path, queries(), (GranuleColumns, Maplib, Pyoxigraph), Limits(budget=0.5))
+    return Mix(path, queries(), (GranuleColumns, Maplib, Pyoxigraph), Limits(budget=0.3))
 
 
 def measure(quick: bool) -> Iterator[Measurement | Note]:

@@ -4,7 +4,9 @@ import gc
 import multiprocessing
 import time
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -57,43 +59,29 @@ class Outcome:
 
 
 class Limits(NamedTuple):
-    """A query is stopped after `bound` seconds, and repeated only within `budget` seconds."""
+    """A query is stopped after `bound` seconds, and repeated only within `budget` seconds.
+
+    If `cold`, each query gets a new process, so nothing that an earlier one built can serve it.
+    """
 
     bound: float = 30
     budget: float = 1
     repeats: int = 5
+    cold: bool = False
 
 
 def trial(
     engine: type[Engine], path: Path, queries: Sequence[Query], limits: Limits
 ) -> Iterator[Outcome]:
     """The outcome of each query. One that is stopped counts as taking the bound."""
-    context, worker = multiprocessing.get_context("spawn"), None
-    try:
-        for query in queries:
-            if worker is None:
-                pipe, far_end = context.Pipe()
-                worker = context.Process(target=_serve, args=(engine, path, limits, far_end))
-                worker.start()
-                far_end.close()
-                pipe.recv()
-            pipe.send(query)
-            try:
-                if pipe.poll(limits.bound):
-                    pipe.recv()
-                    yield pipe.recv()
-                    continue
-                outcome = Outcome([limits.bound], stopped=True)
-            except EOFError:
-                outcome = Outcome(refusal="its process died")
-            worker.kill()
-            worker.join()
-            worker = None
-            yield outcome
-    finally:
-        if worker is not None:
-            worker.kill()
-            worker.join()
+    waiting = deque(queries)
+    while waiting:
+        with _worker(engine, path, limits) as pipe:
+            while waiting:
+                outcome, is_ready = _ask(pipe, waiting.popleft(), limits.bound)
+                yield outcome
+                if limits.cold or not is_ready:
+                    break
 
 
 def summary(table: Table, compared: Sequence[str] | None = None) -> Answer:
@@ -114,6 +102,34 @@ def _plain(cell: Any) -> str | None:
         return f"{float(str(cell)):.10g}"
     except ValueError:
         return str(cell).lower() if isinstance(cell, bool) else str(cell)
+
+
+@contextmanager
+def _worker(engine: type[Engine], path: Path, limits: Limits) -> Iterator[Connection]:
+    """The pipe to a new process, once its engine has loaded the file."""
+    context = multiprocessing.get_context("spawn")
+    pipe, far_end = context.Pipe()
+    process = context.Process(target=_serve, args=(engine, path, limits, far_end))
+    process.start()
+    far_end.close()
+    try:
+        pipe.recv()
+        yield pipe
+    finally:
+        process.kill()
+        process.join()
+
+
+def _ask(pipe: Connection, query: Query, bound: float) -> tuple[Outcome, bool]:
+    """The outcome, and whether the worker can take another query."""
+    pipe.send(query)
+    try:
+        if not pipe.poll(bound):
+            return Outcome([bound], stopped=True), False
+        pipe.recv()  # The timing is over. Summing up the answer has no bound.
+        return pipe.recv(), True
+    except EOFError:
+        return Outcome(refusal="its process died"), False
 
 
 def _serve(kind: type[Engine], path: Path, limits: Limits, pipe: Connection) -> None:
