@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import Final, TypeVar
 
+from rdflib.namespace import XSD
 from rdflib.term import Literal, URIRef, Variable
 
-from rdflib_granule.engine.values import STRING
 from rdflib_granule.errors import GranuleError
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql import algebra as a
@@ -97,7 +97,7 @@ def replaced(node: T, mapping: Mapping[Term, Term]) -> T:
 
 def plain(term: T) -> T:
     """Give one spelling to "a" and "a"^^xsd:string, which match each other."""
-    if isinstance(term, Literal) and term.datatype == STRING:
+    if isinstance(term, Literal) and term.datatype == XSD.string:
         return Literal(str(term))  # type: ignore[return-value]
     return term
 

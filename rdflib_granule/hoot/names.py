@@ -10,6 +10,7 @@ from rdflib.namespace import OWL, RDF, RDFS, XSD
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.entailment.vocabulary import GR
+from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
 
 #: The empty prefix is the namespace of bare names.
 Prefixes: TypeAlias = Mapping[str, str]
@@ -44,11 +45,9 @@ POSITION: Final = f"{RDF}_"
 LOCAL_NAME: Final = r"(?:\w|-(?!>))+"
 BARE_NAME: Final = rf"[^\W\d_](?:{LOCAL_NAME})?"
 
-_WHOLE: Final = """long int short byte nonNegativeInteger positiveInteger nonPositiveInteger
-    negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte"""
 #: The datatypes that count as a built-in sort besides its own.
 FAMILY_OF: Final = {
-    **{XSD[name]: INTEGER for name in _WHOLE.split()},
+    **dict.fromkeys(INTEGER_BOUNDS.keys() - {INTEGER}, INTEGER),
     **dict.fromkeys((XSD.float, XSD.decimal), FLOAT),
     **dict.fromkeys((RDF.langString, XSD.normalizedString, XSD.token), STRING),
 }

@@ -120,8 +120,10 @@ cdef int convert_number(Value* out, int kind, const Value* value, Arena arena) e
         set_boolean(out, truth(value))
     elif kind >= FLOAT:
         set_real(out, kind, floating.promoted(value, kind))
+    elif value.kind < FLOAT and kind == DECIMAL:
+        set_exact(out, kind, value.exact)
     elif value.kind < FLOAT:
-        set_exact(out, kind, value.exact if kind == DECIMAL else exact.truncated(value.exact, arena))
+        set_exact(out, kind, exact.truncated(value.exact, arena))
     elif not isfinite(value.real):
         set_error(out)
     elif kind == DECIMAL:

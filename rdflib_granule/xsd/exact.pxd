@@ -1,4 +1,4 @@
-# Integers and decimals. A number is LARGE only if it does not fit a coefficient and a scale.
+# Integers and decimals. A whole number that fits a coefficient is never LARGE.
 
 from libc.stdint cimport int64_t
 

@@ -49,6 +49,14 @@ cdef inline bint align(Exact* left, Exact* right) noexcept:
     return True
 
 
+cdef inline Exact trimmed(Exact number) noexcept:
+    """Drop the zeros at the end of a fraction that is not LARGE."""
+    while number.scale and number.coefficient % 10 == 0:
+        number.coefficient //= 10
+        number.scale -= 1
+    return number
+
+
 cdef const char* after_numeral(const char* at, const char* end) noexcept:
     cdef const char* stop = after_digits(at, end)
     if stop == end or stop[0] != c".":
@@ -99,12 +107,10 @@ cdef bytes positional(object number):
 cdef bytes written(Exact number):
     if number.scale == LARGE:
         return positional(to_decimal(number))
+    number = trimmed(number)
     cdef char text[MAX_SCALE + 6]
     cdef int start = sizeof(text), scale = number.scale
     cdef int64_t rest = llabs(number.coefficient)
-    while scale and rest % 10 == 0:
-        rest //= 10
-        scale -= 1
     while rest or scale >= 0:
         start -= 1
         text[start] = c"0" + rest % 10
@@ -189,21 +195,28 @@ cdef Exact times(Exact left, Exact right, Arena arena) except *:
     return from_decimal(UNROUNDED.multiply(to_decimal(left), to_decimal(right)), arena)
 
 
-cdef Exact quotient(Exact left, Exact right, Arena arena) except *:
+cdef int digit_count(int64_t number) noexcept:
+    cdef int count = 1
+    while count <= MAX_SCALE and llabs(number) >= POWERS[count]:
+        count += 1
+    return count
+
+
+cdef object long_quotient(object dividend, object divisor, Py_ssize_t whole_digits):
     """Round only the fraction, however many digits precede it."""
-    cdef Exact scaled = left
-    if LARGE not in (left.scale, right.scale):
-        scaled.scale -= right.scale
-        while scaled.scale <= MAX_SCALE:
-            if scaled.scale >= 0 and scaled.coefficient % right.coefficient == 0:
-                return Exact(scaled.coefficient // right.coefficient, scaled.scale)
-            if not product_fits(scaled.coefficient, 10):
-                break
-            scaled.coefficient *= 10
-            scaled.scale += 1
-    dividend, divisor = to_decimal(left), to_decimal(right)
-    whole_digits = max(dividend.adjusted() - divisor.adjusted(), 0)
-    return from_decimal(_context(whole_digits + QUOTIENT_DIGITS).divide(dividend, divisor), arena)
+    return _context(max(whole_digits, 0) + QUOTIENT_DIGITS).divide(dividend, divisor)
+
+
+cdef Exact quotient(Exact left, Exact right, Arena arena) except *:
+    if not align(&left, &right):
+        one, other = to_decimal(left), to_decimal(right)
+        return from_decimal(long_quotient(one, other, one.adjusted() - other.adjusted()), arena)
+    cdef int64_t dividend = left.coefficient, divisor = right.coefficient
+    cdef int excess = digit_count(dividend) - digit_count(divisor)
+    cdef int scale = max(MAX_SCALE - digit_count(dividend), 0)
+    if dividend * POWERS[scale] % divisor:
+        return held(long_quotient(dividend, divisor, excess), arena)
+    return trimmed(Exact(dividend * POWERS[scale] // divisor, scale))
 
 
 cdef Exact floor(Exact number, Arena arena) except *:

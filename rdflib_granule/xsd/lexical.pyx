@@ -49,7 +49,7 @@ cdef dict ROW_OF_IRI = {iri.encode(): row for iri, row in ROWS.items()}
 
 # What rdflib's normalization makes of some valid texts.
 cdef dict RDFLIB_SPELLINGS = {
-    **{(kind, text.lower()): text for kind in (FLOAT, DOUBLE) for text in (b"INF", b"-INF", b"NaN")},
+    **{(row, text.lower()): text for row in (FLOAT, DOUBLE) for text in (b"INF", b"-INF", b"NaN")},
     (YEAR_MONTH_DURATION, b"P0D"): b"P0M",
 }
 cdef str HEX = "(?:[0-9A-Fa-f]{2})*"

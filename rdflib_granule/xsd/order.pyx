@@ -211,7 +211,9 @@ cdef int compare(const Value* left, const Value* right) except -1:
 
 
 cdef object true_value(const Value* number):
-    return Decimal.from_float(number.real) if number.kind >= FLOAT else exact.to_decimal(number.exact)
+    if number.kind >= FLOAT:
+        return Decimal.from_float(number.real)
+    return exact.to_decimal(number.exact)
 
 
 cdef int collate_numbers(const Value* left, const Value* right) except -1:

@@ -1,11 +1,10 @@
 from collections import Counter
 
 import pytest
-from rdflib import OWL, RDF, RDFS, Dataset, Graph, Literal, Namespace
+from rdflib import OWL, RDF, RDFS, XSD, Dataset, Graph, Literal, Namespace
 
 import rdflib_granule as granule
 from rdflib_granule.cli import main
-from rdflib_granule.engine.values import STRING
 from rdflib_granule.store.sparql import Request
 
 EX = Namespace("http://example.org/")
@@ -131,7 +130,7 @@ def test_a_view_that_cannot_be_refreshed_is_left_out():
 
 
 def test_a_string_keeps_its_spelling():
-    graph, typed = Graph("Granule"), Literal("a", datatype=STRING)
+    graph, typed = Graph("Granule"), Literal("a", datatype=XSD.string)
     graph += [(EX.q, RDFS.subPropertyOf, EX.p), (EX.a, EX.p, Literal("a")), (EX.a, EX.q, typed)]
     granule.views(graph).add("values", PREFIXES + "SELECT * { ?x :p ?v }")
     assert list(graph.query(PREFIXES + "SELECT ?v { ?x :q ?v }")) == [(typed,)]

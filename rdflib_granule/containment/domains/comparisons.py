@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Final, NamedTuple
 
-from rdflib.term import Identifier, Literal
+from rdflib.term import Identifier
 
 from rdflib_granule.containment.domains.evaluation import EXACT_TYPES, OF_TYPE, holds, is_number
 from rdflib_granule.containment.domains.interface import (
@@ -21,11 +21,11 @@ from rdflib_granule.containment.domains.interface import (
     reached,
     search,
 )
-from rdflib_granule.containment.domains.samples import are_exhaustive, samples
-from rdflib_granule.engine.values import sort_key
+from rdflib_granule.containment.domains.samples import are_exhaustive, nearest_float, samples
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression, Term
 from rdflib_granule.sparql.analysis import mentioned, walk
+from rdflib_granule.xsd.literals import number, sort_key
 
 _BINARY: Final = frozenset({"<", "<=", "=", "!="})
 _ON_TERMS: Final = _BINARY | {
@@ -101,7 +101,7 @@ def _by_variable(case: Case) -> dict[Term, Case]:
 def _has_no_value(variable: Term, case: Case) -> bool:
     constants, datatypes = _constants(case)
     if not are_exhaustive(constants, datatypes):
-        return False
+        return _has_cycle(case)
     return not any(case.is_met({variable: term}) for term in samples(constants, datatypes, 1))
 
 
@@ -165,7 +165,8 @@ class _Order:
         """Tell whether some cycle has a strict step, or two terms that must differ.
 
         Numbers on a cycle round to one double. Two that differ all the same are no doubles, and
-        only a cycle without doubles is impossible.
+        only a cycle without doubles is impossible. The same goes for floats, unless a cycle has
+        both, which this takes not to happen.
         """
         links = [*self._links, *more]
         suspects = _differing_on_cycles(links)
@@ -177,12 +178,14 @@ class _Order:
 
 
 def _is_double(term: Term) -> bool:
-    return isinstance(term, Literal) and is_number(term) and isinstance(term.value, float)
+    return isinstance(number(term), float)
 
 
 def _are_far_apart(link: _Link) -> bool:
-    low, symbol, high = link
-    return symbol == "<" and is_number(low) and is_number(high) and float(low) != float(high)
+    low, high = number(link.low), number(link.high)
+    if link.symbol != "<" or low is None or high is None:
+        return False
+    return nearest_float(low) != nearest_float(high)
 
 
 def _differing_on_cycles(links: list[_Link]) -> list[_Link]:

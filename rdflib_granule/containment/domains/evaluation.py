@@ -2,47 +2,33 @@
 
 from __future__ import annotations
 
-import operator
 from functools import cache
-from typing import Final
+from typing import Any, Final
 
-from rdflib.namespace import RDF, RDFS
+from rdflib.namespace import RDF, RDFS, XSD
 from rdflib.term import Identifier, Literal, Node
 
 from rdflib_granule.containment.conjunctive import replaced
-from rdflib_granule.engine import spatial, values
 from rdflib_granule.engine.execution import Options
-from rdflib_granule.engine.functions import ORDERINGS
 from rdflib_granule.engine.queries import answer
-from rdflib_granule.engine.values import Undefined, xsd
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
+from rdflib_granule.errors import GeometryError
+from rdflib_granule.geometry import wkt
 from rdflib_granule.geometry.vocabulary import PREDICATES as SPATIAL
 from rdflib_granule.sparql.algebra import Bgp, Call, Filter, Query, hidden, select
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.store.plugin import GranuleStore
+from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
+from rdflib_granule.xsd.literals import compare, in_value_space, kind_of, number
+from rdflib_granule.xsd.value import Kind
 
 #: The function of the condition that a term lies in a datatype. Only a schema can state it.
 OF_TYPE: Final = "OF_TYPE"
 ANY_LITERAL: Final = RDFS.Literal
-#: The least and the greatest value of each integer type.
-INTEGER_BOUNDS: Final[dict[object, tuple[int | None, int | None]]] = {
-    xsd("integer"): (None, None),
-    xsd("positiveInteger"): (1, None),
-    xsd("nonNegativeInteger"): (0, None),
-    xsd("negativeInteger"): (None, -1),
-    xsd("nonPositiveInteger"): (None, 0),
-    **{
-        xsd(name): bounds
-        for size, bits in (("Byte", 8), ("Short", 16), ("Int", 32), ("Long", 64))
-        for name, bounds in (
-            (size.lower(), (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)),
-            (f"unsigned{size}", (0, 2**bits - 1)),
-        )
-    },
-}
 #: The types whose arithmetic does not round.
-EXACT_TYPES: Final = frozenset({*INTEGER_BOUNDS, xsd("decimal")})
+EXACT_TYPES: Final = frozenset({*INTEGER_BOUNDS, XSD.decimal})
+_COMPARISONS: Final = ("=", "!=", "<", "<=", ">", ">=")
 _LANGUAGE_STRING: Final = RDF.langString
 
 
@@ -50,15 +36,10 @@ def holds(condition: Call) -> bool:
     """Tell whether a filter with this condition keeps its row."""
     function, arguments = condition.function, condition.arguments
     if Call not in map(type, arguments):
-        try:
-            if function in ORDERINGS:
-                return values.ordered(ORDERINGS[function], *arguments)  # type: ignore[arg-type]
-            if function in ("=", "!="):
-                return values.equal(*arguments) is (function == "=")  # type: ignore[arg-type]
-            if function in SPATIAL:
-                return spatial.relate(function, *arguments)  # type: ignore[arg-type]
-        except (Undefined, TypeError, ArithmeticError):
-            return False
+        if function in _COMPARISONS:
+            return compare(arguments[0], function, arguments[1]) is True
+        if function in SPATIAL:
+            return _are_related(function, *arguments)
         if function == OF_TYPE:
             return is_of_type(*arguments)
         if function == "ISLITERAL":
@@ -79,11 +60,16 @@ def _no_data() -> Snapshot:
     return GranuleStore(entailment="none").snapshot()
 
 
-def is_number(term: object) -> bool:
+def _are_related(function: Any, *terms: Any) -> bool:
     try:
-        return isinstance(term, Node) and bool(values.number(term))
-    except Undefined:
+        shapes = list(map(wkt.shape_of, terms))
+    except GeometryError:
         return False
+    return len(shapes) == 2 and wkt.holds(function, *shapes)
+
+
+def is_number(term: object) -> bool:
+    return number(term) is not None
 
 
 def is_of_type(term: object, datatype: object) -> bool:
@@ -91,12 +77,6 @@ def is_of_type(term: object, datatype: object) -> bool:
     if not isinstance(term, Literal):
         return False
     if datatype in EXACT_TYPES:
-        if not is_number(term) or isinstance(term.value, float):
-            return False
-        if datatype not in INTEGER_BOUNDS:
-            return True
-        limits = zip((operator.ge, operator.le), INTEGER_BOUNDS[datatype], strict=True)
-        is_inside = all(bound is None or test(term.value, bound) for test, bound in limits)
-        return is_inside and term.value == int(term.value)
-    own = term.datatype or (_LANGUAGE_STRING if term.language else values.STRING)
-    return datatype == ANY_LITERAL or (datatype == own and not term.ill_typed)
+        return in_value_space(term, datatype) is True
+    own = term.datatype or (_LANGUAGE_STRING if term.language else XSD.string)
+    return datatype == ANY_LITERAL or (datatype == own and kind_of(term) is not Kind.ILL_TYPED)

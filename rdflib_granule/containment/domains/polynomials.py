@@ -7,26 +7,32 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any, Final
 
-from rdflib.term import Literal
+from rdflib.namespace import XSD
 
 from rdflib_granule.containment.conjunctive import Undecided
 from rdflib_granule.containment.domains.evaluation import (
     EXACT_TYPES,
-    INTEGER_BOUNDS,
     OF_TYPE,
     is_of_type,
 )
 from rdflib_granule.containment.domains.interface import Assignment, Case
 from rdflib_granule.containment.domains.reals import LOCK, load_z3, real, solve
 from rdflib_granule.containment.domains.samples import decimal_literal
-from rdflib_granule.engine.functions import ORDERINGS
-from rdflib_granule.engine.values import xsd
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression
+from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
+from rdflib_granule.xsd.literals import number
 
-_RELATIONS: Final = {**ORDERINGS, "=": operator.eq, "!=": operator.ne}
+_RELATIONS: Final = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "!=": operator.ne,
+}
 _OPERATIONS: Final = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_DECIMAL: Final = xsd("decimal")
+_DECIMAL: Final = XSD.decimal
 
 
 class Polynomials:
@@ -69,7 +75,7 @@ def _solution(case: Case) -> Assignment | None:
 
     def translated(node: Expression) -> Any:
         if not isinstance(node, Call):
-            return real(node.value) if isinstance(node, Literal) else z3.Real(str(node))
+            return z3.Real(str(node)) if (value := number(node)) is None else real(value)
         if node.function == OF_TYPE:
             return typed(translated(node.arguments[0]), node.arguments[1])
         parts = list(map(translated, node.arguments))

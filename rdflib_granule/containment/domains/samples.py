@@ -8,29 +8,31 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta, timezone
 from decimal import Context, Decimal
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import filterfalse, pairwise, product
 from typing import Final
 
+import numpy as np
+from rdflib.namespace import XSD
 from rdflib.term import BNode, Literal, URIRef
 
-from rdflib_granule.containment.domains.evaluation import (
-    ANY_LITERAL,
-    EXACT_TYPES,
-    INTEGER_BOUNDS,
-    is_number,
-)
-from rdflib_granule.engine.values import BOOLEAN, DATE_TIME, STRING, is_temporal, xsd
+from rdflib_granule.containment.domains.evaluation import ANY_LITERAL, EXACT_TYPES
 from rdflib_granule.sparql.algebra import Term
+from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
+from rdflib_granule.xsd.literals import compare, kind_of, number
+from rdflib_granule.xsd.value import Kind
 
-_DATE, _DOUBLE, _FLOAT = xsd("date"), xsd("double"), xsd("float")
-_COVERED: Final = EXACT_TYPES | {ANY_LITERAL, BOOLEAN, DATE_TIME, STRING, _DATE, _DOUBLE, _FLOAT}
+_Number = int | Decimal | float
+
+_COVERED: Final = EXACT_TYPES.union(
+    (ANY_LITERAL, XSD.boolean, XSD.string, XSD.date, XSD.dateTime, XSD.double, XSD.float)
+)
 _SPELLINGS: Final = {
-    xsd("time"): "12:00:00",
-    xsd("duration"): "P1D",
-    xsd("dayTimeDuration"): "P1D",
-    xsd("yearMonthDuration"): "P1M",
-    xsd("gYearMonth"): "2000-01",
-    xsd("language"): "en",
+    XSD.time: "12:00:00",
+    XSD.duration: "P1D",
+    XSD.dayTimeDuration: "P1D",
+    XSD.yearMonthDuration: "P1M",
+    XSD.gYearMonth: "2000-01",
+    XSD.language: "en",
     URIRef("http://www.opengis.net/ont/geosparql#wktLiteral"): "POINT (0 0)",
 }
 _OTHERS: Final = (
@@ -47,10 +49,16 @@ _HOURS_UNKNOWN: Final = timedelta(hours=14)
 
 def are_exhaustive(constants: Iterable[Term], datatypes: Collection[Term]) -> bool:
     """Tell whether any term at all compares with these constants as one of the samples does."""
-    moments = (term for term in constants if isinstance(term, Literal) and is_temporal(term))
     return _COVERED.issuperset(datatypes) and all(
-        each.datatype in (_DATE, DATE_TIME) and 1 < each.value.year < 9999 for each in moments
+        _moment(term) for term in constants if Kind.DATE_TIME <= kind_of(term) < Kind.ILL_TYPED
     )
+
+
+def _moment(term: Term) -> date | None:
+    """Give a date or a dateTime as Python's, if that loses nothing and has room on both sides."""
+    value = term.value if isinstance(term, Literal) else None
+    is_usable = isinstance(value, date) and 1 < value.year < 9999
+    return value if is_usable and compare(Literal(value), "=", term) else None
 
 
 def samples(
@@ -58,11 +66,12 @@ def samples(
 ) -> Iterator[Term]:
     """Give the plainest terms first, with `spread` in each stretch that has room for them."""
     literals = [term for term in constants if isinstance(term, Literal)]
-    numbers = [term.value for term in literals if is_number(term)]
+    numbers = [value for value in map(number, literals) if value is not None]
     numbers += [b for each in datatypes for b in INTEGER_BOUNDS.get(each, ()) if b is not None]
-    yield from _numbers(numbers or [0], spread, _FLOAT in datatypes)
-    yield from _strings([t for t in literals if t.datatype in (None, STRING)], spread)
-    yield from _moments(tuple(t.value for t in literals if is_temporal(t)), spread)
+    numbers += [b for t in literals if kind_of(t) is Kind.FLOAT for b in _float_borders(t)]
+    yield from _numbers(numbers or [0], spread)
+    yield from _strings([t for t in literals if kind_of(t) in (Kind.STRING, Kind.TAGGED)], spread)
+    yield from _moments(tuple(filter(None, map(_moment, literals))), spread)
     yield from (URIRef(f"urn:granule:example:other{at}") for at in range(spread + len(constants)))
     yield from constants
     yield from (Literal("2000", datatype=each) for each in datatypes if _is_foreign(each))
@@ -79,10 +88,10 @@ def decimal_literal(value: Fraction) -> Literal:
         return Literal(value.numerator)
     digits = value.numerator.bit_length() + value.denominator.bit_length() + 20
     quotient = Context(prec=digits).divide(value.numerator, value.denominator)
-    return Literal(f"{quotient:f}", datatype=xsd("decimal"))
+    return Literal(f"{quotient:f}", datatype=XSD.decimal)
 
 
-def _numbers(constants: list[int | Decimal | float], spread: int, floats: bool) -> Iterator[Term]:
+def _numbers(constants: list[_Number], spread: int) -> Iterator[Term]:
     exact = sorted({Fraction(c) for c in constants if not isinstance(c, float) or math.isfinite(c)})
     whole = {
         math.floor(c) + step for c in exact or [Fraction()] for step in range(-spread, spread + 2)
@@ -96,16 +105,39 @@ def _numbers(constants: list[int | Decimal | float], spread: int, floats: bool) 
     for constant in constants:
         near = float(Decimal(constant))
         for side in math.nextafter(near, -math.inf), near, math.nextafter(near, math.inf):
-            if not math.isnan(side):
-                doubles.add(side)
+            doubles.add(side)
             # Against a double a decimal is rounded, so its outcome changes half way to the next.
             if isinstance(constant, float) and math.isfinite(side) and math.isfinite(near):
                 borders |= {Fraction(side), (Fraction(side) + Fraction(near)) / 2}
-    texts = [repr(each).replace("inf", "INF") for each in sorted(doubles)]
-    for datatype, text in product([_DOUBLE, _FLOAT][: 1 + floats], [*texts, "NaN"]):
-        yield Literal(text, datatype=datatype, normalize=False)
+    yield from _floating(doubles, XSD.double)
     yield from map(decimal_literal, _filled(sorted(borders), 1))
     yield from (Literal(math.floor(border) + step) for border in sorted(borders) for step in (0, 1))
+    floats = (side for constant in constants for side in _floats_around(constant))
+    yield from _floating({math.inf, -math.inf, *floats}, XSD.float)
+
+
+def _floating(values: set[float], datatype: URIRef) -> Iterator[Term]:
+    texts = [repr(each).replace("inf", "INF") for each in sorted(filterfalse(math.isnan, values))]
+    return (Literal(text, datatype=datatype, normalize=False) for text in [*texts, "NaN"])
+
+
+def nearest_float(value: _Number) -> float:
+    """Round a number as comparing it with an `xsd:float` does."""
+    with np.errstate(over="ignore"):
+        return float(np.float32(float(value if isinstance(value, float) else Decimal(value))))
+
+
+def _floats_around(value: _Number) -> list[float]:
+    """Give the nearest float, and the one on each side of it."""
+    near = np.float32(nearest_float(value))
+    with np.errstate(over="ignore"):
+        return [float(np.nextafter(near, np.float32(aim))) for aim in (-math.inf, near, math.inf)]
+
+
+def _float_borders(constant: Literal) -> list[float]:
+    """Give the two doubles between which a decimal is rounded to this float."""
+    below, value, above = np.clip(_floats_around(float(constant)), -(2.0**128), 2.0**128).tolist()
+    return [(below + value) / 2, (value + above) / 2]
 
 
 def _filled(points: list[Fraction], spread: int) -> Iterator[Fraction]:

@@ -14,12 +14,12 @@ from rdflib.plugins.sparql.operators import register_custom_function
 from rdflib.plugins.sparql.sparql import SPARQLError
 from rdflib.term import Literal, URIRef
 
-from rdflib_granule.containment.domains.evaluation import is_number
 from rdflib_granule.containment.domains.interface import Assignment, Case, search
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Term
+from rdflib_granule.xsd.literals import number
 
 IMAGE: Final = GR.image
 SAME_COLOR, SAME_TEXTURE = GR.sameColor, GR.sameTexture
@@ -51,10 +51,10 @@ def _vector(term: object, function: str) -> Vector:
 
 
 def _threshold(term: object) -> Fraction | None:
-    if not isinstance(term, Literal) or not is_number(term):
+    value = number(term)
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return None
-    is_finite = not isinstance(term.value, float) or math.isfinite(term.value)
-    return Fraction(str(term.value)) if is_finite else None
+    return Fraction(str(value) if isinstance(value, float) else value)
 
 
 def _are_near(one: Vector, other: Vector, limit: Fraction) -> bool:

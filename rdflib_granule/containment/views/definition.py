@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from rdflib.term import URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import Conjunctive, Undecided, branches
-from rdflib_granule.engine.casts import CASTS
 from rdflib_granule.engine.planner import conjuncts
 from rdflib_granule.errors import QueryError
 from rdflib_granule.geometry.vocabulary import PREDICATES
 from rdflib_granule.rewriting.schema import EXTREMES
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, walk
+from rdflib_granule.xsd.datatypes import ROWS as CASTS
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import Conjunctive, plain
 from rdflib_granule.containment.views.materialization import View
-from rdflib_granule.engine.values import Undefined, number
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES
 from rdflib_granule.errors import GranuleError
 from rdflib_granule.geometry.vocabulary import GEOF
@@ -26,6 +25,7 @@ from rdflib_granule.geometry.wkt import is_wkt, shape_of
 from rdflib_granule.rewriting.schema import SIDES, TYPE, Schema
 from rdflib_granule.sparql.algebra import Call, Expression, Term, Triple
 from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.xsd.literals import number
 
 # A constant is measured by its number and its bounding box, and by the negations of these five, so
 # that every bound is a floor.
@@ -123,11 +123,11 @@ def _words(triples: Iterable[Triple], schema: Schema | None) -> Iterator[Term]:
 def _measures(literal: Literal) -> Measures:
     """NaN stands for what the literal lacks."""
     values = [np.nan] * _NEGATED
-    with suppress(Undefined, OverflowError, GranuleError):
+    with suppress(OverflowError, GranuleError):
         if is_wkt(literal):
             values[_WEST:] = shape_of(literal).geometry.bounds
-        else:
-            values[_NUMBER] = float(number(literal)[1])
+        elif (quantity := number(literal)) is not None:
+            values[_NUMBER] = float(quantity)
     return np.array(values + [-value for value in values])
 
 

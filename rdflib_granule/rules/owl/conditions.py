@@ -3,47 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
-from decimal import Decimal
-from typing import Any, Final
+from typing import Final
 
 import numpy as np
 from rdflib.namespace import RDF, RDFS
 from rdflib.term import Literal, URIRef
 
-from rdflib_granule.engine import values
 from rdflib_granule.entailment.vocabulary import THING
 from rdflib_granule.rules.chase.world import World
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import Ids, Mask, is_literal
+from rdflib_granule.xsd import datatypes
+from rdflib_granule.xsd.literals import compare, in_value_space, kind_of, number, sort_key
+from rdflib_granule.xsd.value import Kind
 
-_XSD: Final = str(values.xsd(""))
-_INTEGER_RANGES: Final = {
-    "integer": (-np.inf, np.inf),
-    "nonNegativeInteger": (0, np.inf),
-    "positiveInteger": (1, np.inf),
-    "nonPositiveInteger": (-np.inf, 0),
-    "negativeInteger": (-np.inf, -1),
-    **{
-        name: bounds
-        for kind, bits in (("long", 64), ("int", 32), ("short", 16), ("byte", 8))
-        for name, bounds in (
-            (kind, (-(1 << bits - 1), (1 << bits - 1) - 1)),
-            (f"unsigned{kind.title()}", (0, (1 << bits) - 1)),
-        )
-    },
-}
-_STRINGS: Final = ("string", "normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")
-_OTHERS: Final = ("float", "double", "boolean", "hexBinary", "base64Binary", "anyURI", "dateTime")
+_OWL_PRIMITIVES: Final = (
+    *(Kind.STRING, Kind.TAGGED, Kind.BOOLEAN, Kind.DECIMAL, Kind.FLOAT, Kind.DOUBLE),
+    *(Kind.DATE_TIME, Kind.ANY_URI, Kind.HEX_BINARY, Kind.BASE64_BINARY),
+)
 #: Datatypes of different families share no value.
-_FAMILIES: Final[dict[URIRef | None, str]] = {
-    None: "string",
-    **{values.xsd(name): "decimal" for name in (*_INTEGER_RANGES, "decimal")},
-    **{values.xsd(name): "string" for name in _STRINGS},
-    **{values.xsd(name): name for name in _OTHERS},
-    values.xsd("dateTimeStamp"): "dateTime",
-    RDF.XMLLiteral: "xml",
-    RDF.langString: "tagged",
+_FAMILIES: Final[dict[URIRef | None, Kind | URIRef]] = {
+    None: Kind.STRING,
+    RDF.XMLLiteral: RDF.XMLLiteral,
+    **{
+        each.iri: family
+        for each in datatypes.DATATYPES.values()
+        if (family := datatypes.primitive(each.kind)) in _OWL_PRIMITIVES
+    },
 }
 #: The datatypes that OWL 2 RL supports.
 DATATYPES: Final = frozenset(
@@ -80,21 +66,20 @@ def not_thing(world: World, classes: Ids) -> Mask:
     return is_other
 
 
-def equals(number: int) -> Callable[..., Mask]:
-    return _on_terms(lambda term: isinstance(term, Literal) and term.value == number)
+def equals(count: int) -> Callable[..., Mask]:
+    return _on_terms(lambda term: number(term) == count)
 
 
-def _family(literal: Literal) -> str | None:
-    return "tagged" if literal.language else _FAMILIES.get(literal.datatype)
+def _family(literal: Literal) -> Kind | URIRef | None:
+    return Kind.TAGGED if literal.language else _FAMILIES.get(literal.datatype)
 
 
 def _differ(left: Literal, right: Literal) -> bool:
     families = _family(left), _family(right)
     if None not in families and families[0] != families[1]:
         return True
-    with suppress(values.Undefined):
-        return not values.equal(left, right)
-    return False
+    # NaN is unequal to itself, yet it is one value.
+    return compare(left, "!=", right) is True and sort_key(left) != sort_key(right)
 
 
 def two_values(world: World, left: Ids, right: Ids) -> Mask:
@@ -103,20 +88,18 @@ def two_values(world: World, left: Ids, right: Ids) -> Mask:
     return found
 
 
-def _is_in(literal: Any, datatype: URIRef) -> bool | None:
+def _is_in(literal: object, datatype: URIRef) -> bool | None:
     """Tell whether a literal's value is one of the datatype's, or None if that is not known."""
     if not isinstance(literal, Literal):
         return None
     family = _family(literal)
     if datatype in (RDFS.Literal, RDF.PlainLiteral):
-        return True if datatype == RDFS.Literal or family in ("string", "tagged") else None
-    if family is None or literal.ill_typed:
-        return False if literal.ill_typed else None
-    if family != _FAMILIES[datatype]:
-        return False
-    if (bounds := _INTEGER_RANGES.get(datatype.removeprefix(_XSD))) is not None:
-        return bool(Decimal(literal.value) % 1 == 0 and bounds[0] <= literal.value <= bounds[1])
-    return True if datatype in (literal.datatype, values.xsd(family)) else None
+        return True if datatype == RDFS.Literal or family in (Kind.STRING, Kind.TAGGED) else None
+    if family is None:
+        return False if kind_of(literal) is Kind.ILL_TYPED else None
+    if RDF.XMLLiteral in (family, datatype):
+        return family == datatype and not literal.ill_typed
+    return in_value_space(literal, datatype)
 
 
 is_datatype: Final = _on_terms(DATATYPES.__contains__)
