@@ -87,10 +87,10 @@ class Concept:
     def sparql(self) -> str:
         """Give a SELECT query for the concept's members, as `?x`."""
         from rdflib_granule.containment.decomposition import query_of
-        from rdflib_granule.sparql.depth import with_room_to_recurse
+        from rdflib_granule.sparql.nesting import depth_guarded
         from rdflib_granule.sparql.writer import write_query
 
-        return with_room_to_recurse(lambda: write_query(query_of(self)))
+        return write_query(depth_guarded(query_of)(self))
 
 
 @dataclass(frozen=True)

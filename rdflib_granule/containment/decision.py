@@ -26,7 +26,7 @@ from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.logic.verdict import Verdict
 from rdflib_granule.rewriting.schema import EXTREMES, TYPE
 from rdflib_granule.sparql.algebra import Query, Term
-from rdflib_granule.sparql.depth import with_room_to_recurse
+from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.sparql.parsing import parse_query
 
 Schema = Graph | Iterable[Axiom] | None
@@ -62,7 +62,7 @@ def contained(
     """
     if view is None:
         raise InvalidArgument("the view is None; `is_empty` asks about a query alone")
-    return with_room_to_recurse(_Request(query, view, schema, domains, timeout).decide)
+    return _Request(query, view, schema, domains, timeout).decide()
 
 
 def is_empty(
@@ -73,7 +73,7 @@ def is_empty(
     timeout: float = 5.0,
 ) -> Containment:
     """Tell whether the query has no answer on any data that fits the schema."""
-    return with_room_to_recurse(_Request(query, None, schema, domains, timeout).decide)
+    return _Request(query, None, schema, domains, timeout).decide()
 
 
 def prefixes_of(schema: Schema) -> dict[str, str]:
@@ -104,6 +104,7 @@ class _Request:
         self._prefixes = prefixes_of(schema)
         self._axioms = Axioms(axioms_of(schema) if isinstance(schema, Graph) else schema or ())
 
+    @depth_guarded
     def decide(self) -> Containment:
         return copy_context().run(self._decide)
 

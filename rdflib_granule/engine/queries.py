@@ -17,7 +17,7 @@ from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.sparql.algebra import Quad, Query, Term
-from rdflib_granule.sparql.depth import with_room_to_recurse
+from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.storage.ids import BLANK, KIND, NO_IDS, NO_ROWS, O, Rows, ids_of, rows_of
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -34,12 +34,13 @@ class Answer:
     triples: Rows
 
 
+@depth_guarded
 def answer(query: Query, snapshot: Snapshot, graph: int, options: Options) -> Answer:
     def attempt(options: Options) -> Answer:
         execution = Execution(snapshot, graph, options, query.dataset, query.base)
         return answer_by(Planner.of(execution), query)
 
-    return with_room_to_recurse(lambda: with_fewer_replies(attempt, options))
+    return with_fewer_replies(attempt, options)
 
 
 def answer_by(planner: Planner, query: Query) -> Answer:

@@ -19,6 +19,7 @@ from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import EndpointForbidden, GranuleError, QueryError
 from rdflib_granule.sparql.algebra import Manage, Modify, Quad, Target, Update
+from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.storage.contents import Contents, moved_to
 from rdflib_granule.storage.ids import ANY, O, Rows
 from rdflib_granule.storage.search import distinct
@@ -28,6 +29,7 @@ from rdflib_granule.storage.terms import TermDictionary
 Fetch: TypeAlias = Callable[[URIRef, int], Rows]
 
 
+@depth_guarded
 def updated(
     update: Update, snapshot: Snapshot, graph: int | None, options: Options, fetch: Fetch
 ) -> Snapshot:

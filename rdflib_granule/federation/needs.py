@@ -13,7 +13,7 @@ from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.remote.solutions import has_one_spelling
 from rdflib_granule.rewriting.schema import EXTREMES, SIDES, TYPE, Schema, Terms
-from rdflib_granule.rewriting.traversal import with_patterns
+from rdflib_granule.rewriting.traversal import patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 
@@ -33,16 +33,9 @@ EVERYTHING: Final = Need()
 
 def basic_patterns(pattern: a.Pattern) -> list[a.Bgp]:
     """Give those outside SERVICE, with their paths taken apart as far as repetitions."""
-    found: list[a.Bgp] = []
-
-    def visit(part: a.Pattern) -> a.Pattern:
-        if not isinstance(part, a.Bgp):
-            return with_patterns(part, visit)
-        found.extend(n for n in walk(a.join(*map(unfolded, part.triples))) if type(n) is a.Bgp)
-        return part
-
-    visit(pattern)
-    return found
+    written = (part for part in patterns_in(pattern) if isinstance(part, a.Bgp))
+    unfoldings = (a.join(*map(unfolded, part.triples)) for part in written)
+    return [node for each in unfoldings for node in walk(each) if type(node) is a.Bgp]
 
 
 def _known(term: a.Term | None) -> a.Term | None:

@@ -23,10 +23,10 @@ from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.rewriting.steps import Step, worded
-from rdflib_granule.rewriting.traversal import with_patterns
+from rdflib_granule.rewriting.traversal import patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, mentioned, walk
-from rdflib_granule.sparql.depth import with_room_to_recurse
+from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.store.sparql import Request
@@ -54,7 +54,7 @@ class FederatedRequest(Request):
     def answer(self, query: object) -> Answer:
         parsed = parse_query(query, self._prefixes, self._base)
         self._federation.check_nameable(self._options.bindings.values())
-        return with_room_to_recurse(lambda: self._answer(parsed))
+        return self._answer(parsed)
 
     def explanation(self, query: object) -> str:
         """Run the query, and give how it was rewritten and what went where."""
@@ -63,6 +63,7 @@ class FederatedRequest(Request):
         plan = describe(found.plan, Writer(self._prefixes, mentioned(found.query)))
         return "\n".join([*route, *[""] * bool(route), *plan, ""])
 
+    @depth_guarded
     def _answer(self, query: a.Query) -> Answer:
         if query.dataset is not None:
             raise QueryError("a federated graph has no named graphs, so it takes no FROM")
@@ -125,10 +126,9 @@ class FederatedRequest(Request):
         return answer(query, snapshot, DEFAULT_GRAPH, self._options)
 
 
-def _refuse_graphs(pattern: a.Pattern) -> a.Pattern:
-    if isinstance(pattern, a.InGraph):
+def _refuse_graphs(pattern: a.Pattern) -> None:
+    if any(isinstance(part, a.InGraph) for part in patterns_in(pattern)):
         raise QueryError("a federated graph has no named graphs; put GRAPH inside a SERVICE")
-    return with_patterns(pattern, _refuse_graphs)
 
 
 def _check_assumptions(query: a.Query, survey: Survey, bindings: Mapping[Variable, Any]) -> None:

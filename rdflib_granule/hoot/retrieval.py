@@ -18,7 +18,6 @@ from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.remote import Endpoint
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.depth import with_room_to_recurse
 from rdflib_granule.sparql.writer import write_query
 
 Rows: TypeAlias = list[tuple[Any, ...]]
@@ -38,13 +37,11 @@ def selection(compiled: Compiled, theory: Theory, data: Data) -> a.Select:
     if data is None:
         return select
     query, schema = a.Query("SELECT", select), theory.schema
-    return with_room_to_recurse(
-        lambda: rewrite_algebra(query, schema.reasoner, schema.terms)[0].body
-    )
+    return rewrite_algebra(query, schema.reasoner, schema.terms)[0].body
 
 
 def text_of(select: a.Select, theory: Theory) -> str:
-    return with_room_to_recurse(lambda: write_query(a.Query("SELECT", select), theory.prefixes))
+    return write_query(a.Query("SELECT", select), theory.prefixes)
 
 
 def retrieve(compiled: Compiled, theory: Theory, data: Data) -> tuple[Rows, Describe]:

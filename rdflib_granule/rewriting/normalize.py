@@ -22,6 +22,7 @@ from rdflib_granule.rewriting.schema import EXTREMES, TYPE, Schema, Terms
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.rewriting.traversal import with_patterns
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.nesting import Steps, run
 from rdflib_granule.storage.terms import TermDictionary
 
 
@@ -31,7 +32,7 @@ def normalize(
     """Give the query less its redundant patterns. `reasoner` is that of its default graph."""
     steps: list[Step] = []
 
-    def visit(pattern: a.Pattern, schema: Schema | None) -> a.Pattern:
+    def visit(pattern: a.Pattern, schema: Schema | None) -> Steps[a.Pattern]:
         if isinstance(pattern, a.Bgp):
             if len(pattern.triples) < 2:
                 return pattern
@@ -41,13 +42,13 @@ def normalize(
             return a.Filter(a.Bgp(kept), conditions) if conditions else a.Bgp(kept)
         # Another graph has axioms of its own.
         inner = None if isinstance(pattern, a.InGraph) else schema
-        return with_patterns(pattern, lambda part: visit(part, inner))
+        return (yield from with_patterns(pattern, lambda part: visit(part, inner)))
 
     schema = None
     # Nothing is inferred of a literal, so a stated triple about one implies nothing.
     if isinstance(reasoner, RdfsReasoner) and not reasoner.quads.has_literal_subjects:
         schema = Schema(reasoner, terms) if query.dataset is None else None
-    body = with_patterns(query.body, lambda part: visit(part, schema))
+    body = run(with_patterns(query.body, lambda part: visit(part, schema)))
     return replace(query, body=body) if steps else query, tuple(steps)
 
 

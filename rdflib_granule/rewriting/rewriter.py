@@ -26,13 +26,17 @@ from rdflib_granule.rewriting.steps import Step, worded
 from rdflib_granule.rewriting.traversal import with_patterns
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import aggregates, always_bound, in_scope, mentioned
+from rdflib_granule.sparql.nesting import Steps, depth_guarded, each_nested, nested, run
 from rdflib_granule.storage.terms import TermDictionary
 
 Node = TypeVar("Node", bound=a.Select | a.LeftJoin | a.Filter | a.Extend)
+#: A pattern that applies to all that precedes it in its group.
+_Link: TypeAlias = a.LeftJoin | a.Minus | a.Filter | a.Extend
 #: The variable that stands for each negated property set, and the test that it must pass.
 _Exclusions: TypeAlias = dict[Variable, a.Expression]
 
 
+@depth_guarded
 def rewrite_algebra(
     query: a.Query, ontology: RdfsReasoner, terms: TermDictionary, closed: bool = False
 ) -> tuple[a.Query, tuple[Step, ...]]:
@@ -44,7 +48,7 @@ def rewrite_algebra(
     schema = Schema(ontology, terms)
     _check_feedback(schema)
     rewriter = _Rewriter(schema, closed)
-    return replace(query, body=rewriter.select(query.body)), tuple(rewriter.steps)
+    return replace(query, body=run(rewriter.select(query.body))), tuple(rewriter.steps)
 
 
 def _check_feedback(schema: Schema) -> None:
@@ -74,65 +78,76 @@ class _Rewriter:
         self._schema, self._closed, self._expander = schema, closed, Expander(schema)
         self.steps: list[Step] = []
 
-    def select(self, select: a.Select) -> a.Select:
-        pattern = self._pattern(select.pattern, _Context())
+    def select(self, select: a.Select) -> Steps[a.Select]:
+        pattern = yield from nested(self._pattern(select.pattern, _Context()))
         if any(each.argument is None and each.distinct for each in aggregates(select)):
             # Once written out, hidden variables would tell solutions apart.
             visible = tuple(v for v in in_scope(select.pattern) if not a.is_hidden(v))
             pattern = a.select(pattern, visible)
-        return self._around(select, frozenset(), pattern=pattern)
+        return (yield from self._around(select, frozenset(), pattern=pattern))
 
-    def _around(self, node: Node, bound: frozenset[Variable], **parts: Any) -> Node:
+    def _around(self, node: Node, bound: frozenset[Variable], **parts: Any) -> Steps[Node]:
         """Put rewritten parts into a node, and rewrite the patterns in its expressions."""
         context = _Context(bound, counted=False)
         blanks: dict[str, Any] = dict.fromkeys(parts)
-        shell = with_patterns(replace(node, **blanks), lambda each: self._pattern(each, context))
+        shell = replace(node, **blanks)
+        shell = yield from with_patterns(shell, lambda each: self._pattern(each, context))
         return replace(shell, **parts)
 
-    def _pattern(self, pattern: a.Pattern, context: _Context) -> a.Pattern:
+    def _pattern(self, pattern: a.Pattern, context: _Context) -> Steps[a.Pattern]:
         match pattern:
             case a.Bgp(triples):
-                return self._bgp(triples, context)
+                return (yield from self._bgp(triples, context))
             case a.Join(parts):
-                return self._join(parts, context)
+                return (yield from self._join(parts, context))
             case a.Union(parts):
-                return _union([self._pattern(part, context) for part in parts])
-            case a.LeftJoin(left, right) | a.Minus(left, right):
-                new = self._pattern(left, context)
-                if new == NO_MATCH:
-                    return NO_MATCH
-                if isinstance(pattern, a.Minus):
-                    return a.Minus(new, self._pattern(right, _Context(always_bound(left), False)))
-                other = self._pattern(right, _Context(always_bound(left), context.counted))
-                bound = always_bound(left) | always_bound(right)
-                return self._around(pattern, bound, left=new, right=other)
-            case a.Filter(inner) | a.Extend(inner):
-                if isinstance(pattern, a.Filter):
-                    context = context.knowing(frozenset(_not_blank(pattern.conditions)))
-                new = self._pattern(inner, context)
-                if new == NO_MATCH:
-                    return NO_MATCH
-                return self._around(pattern, always_bound(inner), pattern=new)
+                return _union((yield from each_nested(self._pattern(p, context) for p in parts)))
+            case a.LeftJoin() | a.Minus() | a.Filter() | a.Extend():
+                return (yield from self._chain(pattern, context))
             case a.Select():
-                return self.select(pattern)
+                return (yield from self.select(pattern))
             case a.InGraph():
                 raise NotRewritable(
                     "cannot rewrite GRAPH: the ontology applies to the default graph only"
                 )
         return pattern
 
-    def _join(self, parts: tuple[a.Pattern, ...], context: _Context) -> a.Pattern:
+    def _chain(self, pattern: a.Pattern, context: _Context) -> Steps[a.Pattern]:
+        """Rewrite a run of links in one pass, as none of them changes what is always bound."""
+        links: list[_Link] = []
+        while isinstance(pattern, _Link):
+            links.append(pattern)
+            if isinstance(pattern, a.Filter):
+                context = context.knowing(frozenset(_not_blank(pattern.conditions)))
+            pattern = pattern.left if isinstance(pattern, a.LeftJoin | a.Minus) else pattern.pattern
+        new, bound = (yield from nested(self._pattern(pattern, context))), always_bound(pattern)
+        if new == NO_MATCH:
+            return NO_MATCH
+        for link in reversed(links):
+            if isinstance(link, a.Filter | a.Extend):
+                new = yield from self._around(link, bound, pattern=new)
+                continue
+            counted = context.counted and isinstance(link, a.LeftJoin)
+            right = yield from nested(self._pattern(link.right, _Context(bound, counted)))
+            if isinstance(link, a.Minus):
+                new = a.Minus(new, right)
+            else:
+                both = bound | always_bound(link.right)
+                new = yield from self._around(link, both, left=new, right=right)
+        return new
+
+    def _join(self, parts: tuple[a.Pattern, ...], context: _Context) -> Steps[a.Pattern]:
         # A table goes first, as it never holds a blank node and may spare the others theirs.
         for part in parts:
             if isinstance(part, a.Values):
                 context = context.knowing(always_bound(part))
         rewritten = []
         for part in parts:
-            rewritten.append(self._pattern(part, context))
+            rewritten.append((yield from nested(self._pattern(part, context))))
             context = context.knowing(always_bound(part))
         return _joined(rewritten)
 
-    def _bgp(self, triples: tuple[a.Triple, ...], context: _Context) -> a.Pattern:
+    def _bgp(self, triples: tuple[a.Triple, ...], context: _Context) -> Steps[a.Pattern]:
         simple: list[a.Triple] = []
         forks: list[a.Union] = []
         exclusions: _Exclusions = {}
@@ -153,7 +168,7 @@ class _Rewriter:
         expanded = pruned(expanded, context.nameable)
         parts = [_matching(each, exclusions, context.counted) for each in expanded]
         context = context.knowing(frozenset(mentioned(kept)))
-        joined = _joined([*parts, self._join(tuple(forks), context)])
+        joined = _joined([*parts, (yield from self._join(tuple(forks), context))])
         if joined == NO_MATCH or not tests:
             return joined
         return a.Filter(joined, tuple(tests))
@@ -207,17 +222,18 @@ def _joined(parts: list[a.Pattern]) -> a.Pattern:
     return NO_MATCH if NO_MATCH in parts else a.join(*parts)
 
 
-def _union(parts: list[a.Pattern]) -> a.Pattern:
+def _union(parts: tuple[a.Pattern, ...]) -> a.Pattern:
     possible = tuple(part for part in parts if part != NO_MATCH)
     return possible[0] if len(possible) == 1 else a.Union(possible)
 
 
 def _not_blank(conditions: tuple[a.Expression, ...]) -> Iterator[Variable]:
     """Give variables that the conditions do not let be blank nodes."""
-    for condition in conditions:
-        match condition:
+    pending = list(conditions)
+    while pending:
+        match pending.pop():
             case a.Call("&&", operands):
-                yield from _not_blank(operands)
+                pending += operands
             case a.Call("ISIRI" | "ISLITERAL", (Variable() as variable,)):
                 yield variable
             case a.Call("!", (a.Call("ISBLANK", (Variable() as variable,)),)):

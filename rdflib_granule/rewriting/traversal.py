@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from operator import is_
 from typing import Any, Final, TypeVar
 
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.nesting import Steps, nested
 
 T = TypeVar("T")
 
-#: The fields in which a pattern may lie.
+#: The fields in which a pattern may lie. What a SERVICE holds is another store's business.
 _FIELDS: Final[dict[type, tuple[str, ...]]] = {
     a.Join: ("parts",),
     a.Union: ("parts",),
@@ -29,26 +30,35 @@ _PATTERNS: Final = frozenset(a.Pattern.__args__)
 _TUPLES: Final = frozenset({tuple, a.Named, a.Ordering})
 
 
-def with_patterns(node: T, change: Callable[[a.Pattern], a.Pattern]) -> T:
-    """Apply `change` to the patterns directly inside `node`, those under EXISTS included.
-
-    What a SERVICE holds is another store's business, and stays as it is.
-    """
-    changes = {}
-    for name in _FIELDS.get(type(node), ()):
-        old = getattr(node, name)
-        if (new := _changed(old, change)) is not old:
-            changes[name] = new
-    return replace(node, **changes) if changes else node  # type: ignore[type-var]
+def patterns_in(pattern: a.Pattern) -> Iterator[a.Pattern]:
+    """Give a pattern and all those inside it, under EXISTS too but not under SERVICE."""
+    pending: list[Any] = [pattern]
+    while pending:
+        if type(node := pending.pop()) in _PATTERNS:
+            yield node
+        pending += reversed(_pieces(node))
 
 
-def _changed(node: Any, change: Callable[[a.Pattern], a.Pattern]) -> Any:
-    kind = type(node)
-    if kind in _PATTERNS:
-        return change(node)
+def with_patterns(node: T, change: Callable[[a.Pattern], Steps[a.Pattern]]) -> Steps[T]:
+    """Apply `change` to the patterns directly inside `node`, those under EXISTS included."""
+    old, new = _pieces(node), []
+    for piece in old:
+        if type(piece) in _PATTERNS:
+            new.append((yield from nested(change(piece))))
+        elif type(piece) in _FIELDS or type(piece) in _TUPLES:
+            new.append((yield from nested(with_patterns(piece, change))))
+        else:
+            new.append(piece)
+    if all(map(is_, new, old)):
+        return node
+    kind: Any = type(node)
     if kind in _TUPLES:
-        items = [_changed(item, change) for item in node]
-        if all(map(is_, items, node)):
-            return node
-        return tuple(items) if kind is tuple else kind(*items)
-    return with_patterns(node, change) if kind in _FIELDS else node
+        rebuilt: T = tuple.__new__(kind, new)
+        return rebuilt
+    return replace(node, **dict(zip(_FIELDS[kind], new, strict=True)))  # type: ignore[type-var]
+
+
+def _pieces(node: Any) -> Sequence[Any]:
+    if type(node) in _TUPLES:
+        return tuple(node)
+    return [getattr(node, name) for name in _FIELDS.get(type(node), ())]

@@ -154,14 +154,18 @@ def operands(expression: Expression) -> Iterator[Expression]:
             yield node
 
 
-def aggregates(query: Select) -> tuple[Aggregate, ...]:
+def _aggregates(query: Select) -> Iterator[Aggregate]:
     expressions = [expression for expression, _ in (*query.projection, *query.order_by)]
     found = (part for each in (*expressions, *query.having) for part in operands(each))
-    return tuple(dict.fromkeys(part for part in found if isinstance(part, Aggregate)))
+    return (part for part in found if type(part) is Aggregate)
+
+
+def aggregates(query: Select) -> tuple[Aggregate, ...]:
+    return tuple(dict.fromkeys(_aggregates(query)))
 
 
 def is_grouped(query: Select) -> bool:
-    return bool(query.group_by or aggregates(query))
+    return bool(query.group_by) or any(_aggregates(query))
 
 
 def has_exists(expression: Expression) -> bool:

@@ -116,7 +116,7 @@ def _read_prepared(kind: str, request: Any, is_altered: bool) -> Tokens | Query 
         return _scanned(kind, text, {**bound, **prefixes}, base)
     from rdflib_granule.sparql.prepared.translated import TranslatedReader
 
-    reader = TranslatedReader({}, request.prologue.base or None)
+    reader = TranslatedReader(request.prologue.base or None)
     if isinstance(request.algebra, list):
         return tuple(map(reader.operation, request.algebra))
     return reader.query(request.algebra)

@@ -143,6 +143,13 @@ cdef class Tokens:
         return error_at(self.kind, self.text, place, cause)
 
 
+def is_variable_name(name):
+    """Tell whether SPARQL can spell a variable of this name."""
+    cdef bytes encoded = str.encode(name, "utf-8", "surrogatepass")
+    cdef Place start = encoded
+    return 0 < variable_end(start) - start == len(encoded)
+
+
 def scan(str kind, str text, prefixes, str base):
     """Scan a "query" or an "update", which may use `prefixes` without declaring them."""
     cdef Tokens tokens = Tokens.__new__(Tokens)
@@ -230,7 +237,7 @@ cdef class Scanner:
         cdef Place end
         while True:
             self.skip_space()
-            end = self.at if self.prefix_colon() else self.keyword_end()
+            end = self.keyword_end()
             if is_keyword(self.at, end, b"BASE"):
                 self.at = end
                 self.base = self.read_declared_iri().decode("utf-8", "surrogatepass")

@@ -11,7 +11,6 @@ from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.rewriting.branches import NO_MATCH
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.steps import Step
-from rdflib_granule.sparql.depth import with_room_to_recurse
 from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import write_query
 from rdflib_granule.store.views import context_of, reader_of
@@ -40,9 +39,5 @@ def rewrite(query: str | Query, ontology: Graph, closed: bool = False) -> Rewrit
     reasoner = rdfs_reasoner(snapshot.contents.quads, graph, snapshot.schema)
     prefixes = {prefix: str(namespace) for prefix, namespace in ontology.namespaces()}
     parsed = parse_query(query, {**reader.prefixes.ever_bound, **prefixes})
-
-    def rewritten() -> Rewriting:
-        algebra, steps = rewrite_algebra(parsed, reasoner, snapshot.terms, closed)
-        return Rewriting(write_query(algebra, prefixes), steps, algebra.body.pattern == NO_MATCH)
-
-    return with_room_to_recurse(rewritten)
+    algebra, steps = rewrite_algebra(parsed, reasoner, snapshot.terms, closed)
+    return Rewriting(write_query(algebra, prefixes), steps, algebra.body.pattern == NO_MATCH)

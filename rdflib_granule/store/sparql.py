@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rdflib.graph import Dataset, Graph
-from rdflib.plugins import sparql as rdflib_sparql
 from rdflib.query import Result
 from rdflib.term import Node, URIRef, Variable
 
@@ -23,7 +22,6 @@ from rdflib_granule.rewriting.normalize import normalize
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.sparql.algebra import Query
 from rdflib_granule.sparql.analysis import mentioned
-from rdflib_granule.sparql.depth import with_room_to_recurse
 from rdflib_granule.sparql.parsing import parse_query, parse_update
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
@@ -109,9 +107,7 @@ class Request:
         sources = self._store.database.view_sources
         if sources and (source := sources.get(self._scope)) is not None:
             parsed = source.started(parsed, snapshot, graph, self._options)
-        normal, self._steps = with_room_to_recurse(
-            lambda: normalize(parsed, snapshot.reasoner(graph), snapshot.terms)
-        )
+        normal, self._steps = normalize(parsed, snapshot.reasoner(graph), snapshot.terms)
         return answer(normal, snapshot, graph, self._options)
 
     def query(self, query: object) -> Result:
@@ -134,6 +130,8 @@ class Request:
         )
 
     def _fetch(self, iri: URIRef, graph: int) -> Rows:
+        from rdflib.plugins import sparql as rdflib_sparql  # Importing it builds rdflib's grammar.
+
         if not rdflib_sparql.SPARQL_LOAD_GRAPHS:
             raise QueryError(f"cannot LOAD <{iri}>: rdflib's SPARQL_LOAD_GRAPHS is off")
         try:

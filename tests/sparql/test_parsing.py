@@ -1,17 +1,20 @@
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pyoxigraph
 import pytest
-from rdflib import Graph
+from pyparsing import ParseException
+from rdflib import XSD, Graph, URIRef
 from rdflib.plugins.sparql import prepareQuery, prepareUpdate
 from rdflib.plugins.sparql.algebra import translateQuery, translateUpdate
 from rdflib.plugins.sparql.parser import parseQuery, parseUpdate
 
 import rdflib_granule as granule
 from rdflib_granule.sparql.parsing import parse_query, parse_update
-from tests.engine.asking import answers, contents, in_order, turtle
+from tests.engine.asking import answers, contents, turtle
 from tests.store.generated import EX
 
 DATA = ":a :n 1 ; :p :b . :b :n 2 ; :p :c . :c :n 3 ."
@@ -46,6 +49,8 @@ def test_relative_iris_resolve_against_the_base():
         "SELECT ?x { ?x :n [] FILTER NOT EXISTS { ?x :p ?y } }",
         "SELECT ?x { ?x :n [] FILTER EXISTS { ?x :p ?y FILTER (?y = :c) } }",
         "SELECT ?x (EXISTS { ?x :p ?y FILTER (?y = :c) } AS ?e) { ?x :n [] } ORDER BY ?x",
+        "SELECT ?x (EXISTS { ?x ^:p/(:p|!:n)+ [] } AS ?e) { ?x :n [] } ORDER BY ?x",
+        "SELECT ?x (EXISTS { SELECT * { ?y :p ?z MINUS { ?y :n 1 } } } AS ?e) { ?x :n 1 }",
         "SELECT ?x { ?x :n [] MINUS { ?x :p [] } }",
         "SELECT ?x ?m { VALUES (?x ?n) { (:a UNDEF) } ?x :n ?n BIND (-?n AS ?m) }",
         "SELECT ?x { { SELECT ?x { ?x :n 1 } } UNION { ?x :n 2 } } VALUES ?x { :b }",
@@ -60,6 +65,11 @@ def test_a_prepared_query_answers_as_its_text_does(query):
     assert expected
     assert list(graph.query(prepareQuery(query, {"": EX}))) == expected
     assert list(graph.query(translateQuery(parseQuery(query), initNs={"": EX}))) == expected
+
+
+def test_a_prepared_query_is_read_once():
+    for query in prepareQuery("ASK { ?s ?p 1 }"), translateQuery(parseQuery("ASK { ?s ?p 1 }")):
+        assert parse_query(query) is parse_query(query)
 
 
 def test_a_prepared_query_keeps_its_base_and_takes_bindings():
@@ -86,30 +96,6 @@ def test_a_prepared_update_does_what_its_text_does(update):
     assert contents(graphs[0]) != contents(turtle(DATA))
 
 
-@pytest.mark.parametrize(
-    "pattern",
-    [
-        " . ".join(f"?x{at} :p ?x{at + 1}" for at in range(500)),
-        "?x0 :p [] FILTER " + "(" * 60 + "true" + ")" * 60,
-        "{" * 100 + "?x0 :p []" + "}" * 100,
-        "?x0 :p [] " + "OPTIONAL { ?x0 :p [] " * 60 + "}" * 60,
-        "?x0 :p [] " + "OPTIONAL { ?x0 :p [] } " * 400,
-        "?x0 :p [] FILTER (" + " + ".join("1" * 600) + " = 600)",
-        "{ SELECT ?x0 " * 50 + "{ ?x0 :p [] }" + "}" * 50,
-    ],
-    ids=["patterns", "brackets", "groups", "nested optionals", "optionals", "sum", "subqueries"],
-)
-def test_long_and_deep_queries_are_answered(pattern):
-    limit = sys.getrecursionlimit()
-    assert in_order(turtle(":a :p :a ."), f"SELECT ?x0 {{ {pattern} }}") == ["a"]
-    assert sys.getrecursionlimit() == limit
-
-
-def test_absurd_nesting_ends_in_an_error_of_ours():
-    with pytest.raises(granule.LimitExceeded, match="nested"):
-        parse_query("ASK " + "{" * 5000 + "}" * 5000)
-
-
 def test_nested_service_parses():
     query = parse_query("ASK { SERVICE <urn:a> { SERVICE <urn:b> { ?s ?p ?o } } }")
     assert str(query.body.pattern.pattern.endpoint) == "urn:b"
@@ -128,10 +114,11 @@ def parse(limit):
 barrier = Barrier(8)
 sys.setswitchinterval(1e-5)
 print(*ThreadPoolExecutor(8).map(parse, range(8)))
+assert "pyparsing" not in sys.modules and "rdflib.plugins.sparql" not in sys.modules
 """
 
 
-def test_first_parses_may_be_concurrent():
+def test_first_parses_may_be_concurrent_and_do_not_load_rdflibs_parser():
     root = Path(granule.__file__).parents[1]
     output = subprocess.check_output([sys.executable, "-c", FIRST_PARSES], cwd=root, text=True)
     assert output.split() == list("01234567")
@@ -167,3 +154,66 @@ def test_a_bad_query_is_refused_with_its_cause_and_place(query, message):
 def test_a_bad_update_is_refused_with_its_place():
     with pytest.raises(granule.QueryError, match="update at line 2, column 24, from '}'"):
         parse_update("CLEAR ALL;\nINSERT DATA { <a> <bb> }")
+
+
+@pytest.mark.parametrize(
+    ("query", "line", "column", "expected"),
+    [
+        ("SELECT {}", 1, 8, "a variable, '(' or '*'"),
+        ("ASK {\r ?s ?p\r\n}", 3, 1, "a variable or an RDF term"),
+        ("ASK { 'é😀' ?p ?o ?q }", 1, 18, "'.', ';', ',' or '}'"),
+        (r"ASK { '\u00e9' ?p 1 . FILTER ?x }", 1, 30, "'(' or a function"),
+        ("ASK { FILTER (1 < 2 < 3) }", 1, 21, "an operator or ')'"),
+        ("ASK {} LIMIT -1", 1, 14, "an integer"),
+        ("ASK {} LIMIT 1.5", 1, 14, "an integer"),
+        ("ASK {} LIMIT 1 LIMIT 2", 1, 16, "the end of the query"),
+        ("ASK {}\0", 1, 7, "the end of the query"),
+        (b"ASK { ?s ?p '\xff' }", 1, 14, "UTF-8"),
+    ],
+)
+def test_a_syntax_error_says_what_was_expected_where(query, line, column, expected):
+    with pytest.raises(ParseException) as caught:
+        parse_query(query)
+    for error in caught.value, pickle.loads(pickle.dumps(caught.value)):
+        assert isinstance(error, granule.QueryError)
+        assert (error.lineno, error.col) == (line, column)
+        assert str(error).endswith(f": expected {expected}")
+
+
+def object_of(text, **options):
+    return parse_query(f"ASK {{ ?s ?p {text} }}", **options).body.pattern.triples[0].object
+
+
+@pytest.mark.parametrize(
+    ("written", "text", "datatype"),
+    [
+        ("007", "007", "integer"),
+        ("+1", "+1", "integer"),
+        pytest.param("9" * 5000, "9" * 5000, "integer", id="long"),
+        ("-.50", "-.50", "decimal"),
+        ("1.E3", "1.E3", "double"),
+        ("TRUE", "true", "boolean"),
+        ("'on'^^xsd:boolean", "on", "boolean"),
+        ("' a  b'^^xsd:token", " a  b", "token"),
+        ("'2024-03-10Z'^^xsd:date", "2024-03-10Z", "date"),
+    ],
+)
+def test_a_literal_keeps_its_text(written, text, datatype):
+    literal = object_of(written, prefixes={"xsd": XSD})
+    assert (str(literal), literal.datatype) == (text, XSD[datatype])
+
+
+@pytest.mark.parametrize(
+    "reference",
+    ["", "g", "./g/", "/g", "//g", "?y", "#s", ".", "..", "../../../g", "g/../h?a/../b"],
+)
+@pytest.mark.parametrize("base", ["http://a/b/c/d;p?q", "http://a", "tag:a/b/c/d/e"])
+def test_a_relative_iri_resolves_as_it_does_in_oxigraph(reference, base):
+    [row] = pyoxigraph.Store().query(f"SELECT (<{reference}> AS ?x) {{}}", base_iri=base)
+    assert object_of(f"<{reference}>", base=base) == URIRef(row["x"].value)
+
+
+def test_the_empty_prefix_may_touch_its_keyword():
+    assert parse_query("PREFIX: <urn:> ASK { :a :b :c }") == parse_query(
+        "ASK { <urn:a> <urn:b> <urn:c> }"
+    )

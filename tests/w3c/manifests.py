@@ -13,10 +13,11 @@ DAWGT = Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-dawg#")
 
 
 def rdflib_term(term):
-    """Convert a term of pyoxigraph's. rdflib normalizes literals here, as its parsers would."""
+    """Convert a term of pyoxigraph's. A literal keeps its text."""
     if isinstance(term, pyoxigraph.Literal):
         is_plain = term.language or term.datatype.value.endswith("XMLSchema#string")
-        return Literal(term.value, term.language, None if is_plain else term.datatype.value)
+        datatype = None if is_plain else term.datatype.value
+        return Literal(term.value, term.language, datatype, normalize=False)
     return (BNode if isinstance(term, pyoxigraph.BlankNode) else URIRef)(term.value)
 
 

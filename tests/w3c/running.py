@@ -9,6 +9,7 @@ from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 import rdflib_granule as granule
 from rdflib_granule.sparql.parsing import parse_query, parse_update
 from rdflib_granule.sparql.writer import write_query
+from tests.sparql.reading_back import assert_read_back
 from tests.w3c.comparison import assert_same_result, assert_same_statements, expected_result
 from tests.w3c.manifests import MF
 
@@ -45,6 +46,7 @@ def _check_query(suite, test, entailment):
     [iri], [result] = _iris(action, QT.query), _iris(test, MF.result)
     text = suite.text(iri)
     query = parse_query(text, base=iri)
+    assert_read_back(query)
     dataset = _dataset(_default_quads(suite, _iris(action, QT.data)), entailment)
     # FROM fetches nothing, so the files that it names are put in the store.
     clause = (*query.dataset.default, *query.dataset.named) if query.dataset else ()
@@ -85,6 +87,6 @@ def _check_syntax(suite, entry):
         with pytest.raises(granule.QueryError):
             parse(suite.text(iri), base=iri)
     elif parse is parse_query:
-        assert parse(write_query(query := parse(suite.text(iri), base=iri))).form == query.form
+        assert_read_back(parse(suite.text(iri), base=iri))
     else:
         assert isinstance(parse(suite.text(iri), base=iri), tuple)

@@ -20,19 +20,9 @@ MANIFESTS = {
     "sparql11/syntax-fed/manifest.ttl": (0, 3),
 }
 EXCEPTIONS = {
-    "rdflib normalizes literals, so that two spellings of one number become one term": [
-        SPARQL_10 + "distinct/manifest#distinct-1",
-        SPARQL_10 + "distinct/manifest#distinct-9",
-        SPARQL_10 + "expr-builtin/manifest#sameTerm-eq",
-        SPARQL_10 + "expr-builtin/manifest#sameTerm-not-eq",
-        SPARQL_10 + "expr-builtin/manifest#sameTerm-simple",
-        SPARQL_10 + "expr-equals/manifest#eq-graph-1",
+    "a literal in a pattern also finds what rdflib's normalization makes of it, as 001 finds 1": [
         SPARQL_10 + "expr-equals/manifest#eq-graph-2",
         SPARQL_10 + "open-world/manifest#open-eq-01",
-    ],
-    "rdflib normalizes literals, so that STR does not see a number as it was written": [
-        SPARQL_10 + "expr-builtin/manifest#dawg-str-1",
-        SPARQL_10 + "expr-builtin/manifest#dawg-str-2",
     ],
 }
 REASON_OF = {iri: reason for reason, iris in EXCEPTIONS.items() for iri in iris}
@@ -74,6 +64,16 @@ def test_exception(shared_data, iri):
     folder = iri.removeprefix(SPARQL_10).partition("/")[0]
     suite, entries = approved(shared_data, f"sparql10/{folder}/manifest.ttl")
     run(suite, {entry.iri: entry for entry in entries}[iri])
+
+
+def test_syntax_tests_that_await_approval_pass_too(shared_data):
+    tried = 0
+    for manifest in MANIFESTS:
+        suite = sparql_suite(shared_data, manifest.partition("/")[0])
+        entries = [e for e in suite.entries(manifest) if "Syntax" in e.kind and not e.is_approved]
+        assert failures(suite, entries) == {}
+        tried += len(entries)
+    assert tried
 
 
 def regimes(entry):

@@ -18,7 +18,7 @@ from rdflib_granule.engine.execution import MAX_ROWS, Options
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import InvalidArgument, QueryError
 from rdflib_granule.sparql.algebra import Query
-from rdflib_granule.sparql.depth import with_room_to_recurse
+from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.store.reader import Reader
 from rdflib_granule.store.sparql import Request
 
@@ -65,7 +65,7 @@ class _Catalog:
         if is_usual and (known := memo.served.get(id(query))):
             return known[1]
         seeding = Seeding(index, snapshot, graph, options)
-        new = with_room_to_recurse(lambda: seeding.query(query))
+        new = depth_guarded(seeding.query)(query)
         if new is not query:
             if is_usual:
                 _make_room(memo.served, _REMEMBERED_SERVED)
@@ -109,7 +109,7 @@ class Views(Mapping[str, View]):
             parsed, snapshot, graph = Request.on(self._graph, initNs, base=base).parsed(query)
         except QueryError as error:
             raise QueryError(f"cannot make the view {name!r}: {error}") from error
-        definition = with_room_to_recurse(lambda: Definition.of(name, parsed))
+        definition = depth_guarded(Definition.of)(name, parsed)
         view = View(name, definition, snapshot, graph, Options(timeout=timeout, max_rows=max_rows))
         with self._catalog.lock:
             self._catalog.hold({**self._catalog.views, name: view})

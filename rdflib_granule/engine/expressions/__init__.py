@@ -44,6 +44,10 @@ def _negated(truths: Truths) -> Truths:
     return np.uint8(TRUE) - truths
 
 
+def _is_arithmetic(node: Expression) -> bool:
+    return type(node) is Call and node.function in ("+", "-", "*", "/") and len(node.arguments) == 2
+
+
 class Expressions:
     def __init__(self, execution: Execution, exists: Callable[[Pattern, Table], Mask]) -> None:
         self.execution, self._exists = execution, exists
@@ -74,6 +78,8 @@ class Expressions:
             return self._choose(table, *arguments)
         if name == "COALESCE":
             return self._first_defined(table, arguments)
+        if _is_arithmetic(expression):
+            return self._chain(expression, table)
         columns = [self.values(argument, table) for argument in arguments]
         if name == "BNODE":
             return self._blank_nodes(table, columns)
@@ -81,6 +87,18 @@ class Expressions:
         if name in VOLATILE or (isinstance(name, URIRef) and not arguments):
             return self._call(function, [()] * table.size)
         return self._apply(function, columns, table.size)
+
+    def _chain(self, first: Any, table: Table) -> Ids:
+        """Compute `a + b - c ...` in a loop, however long it is."""
+        calls = []
+        while _is_arithmetic(first):
+            calls.append(first)
+            first = first.arguments[0]
+        result = self.values(first, table)
+        for call in reversed(calls):
+            columns = [result, self.values(call.arguments[1], table)]
+            result = self._apply(function_named(call.function, self.execution), columns, table.size)
+        return result
 
     def _apply(self, function: Function, columns: list[Ids], size: int) -> Ids:
         """Call a function once for each distinct row of arguments."""

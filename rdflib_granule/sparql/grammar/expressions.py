@@ -73,6 +73,9 @@ class ExpressionParser(TripleParser, ABC):
         operands = [left, (yield from self.expression(place, level + 1))]
         while level <= _AND and self.accept(operator):
             operands.append((yield from self.expression(place, level + 1)))
+        if level <= _AND:
+            # Programs write long conditions as `((a || b) || c) || d`.
+            operands = [part for each in operands for part in _joined_by(operator, each)]
         return a.Call(operator, tuple(operands))
 
     def _sees_term(self) -> bool:
@@ -152,3 +155,9 @@ class ExpressionParser(TripleParser, ABC):
             separator = str(self.expect("string"))
         self.expect(")")
         return a.Aggregate(name, argument, distinct, separator)
+
+
+def _joined_by(operator: str, expression: a.Expression) -> tuple[a.Expression, ...]:
+    if type(expression) is a.Call and expression.function == operator:
+        return expression.arguments
+    return (expression,)

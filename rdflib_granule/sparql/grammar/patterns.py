@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Final, NamedTuple
 
 from rdflib.term import Variable
@@ -57,7 +58,7 @@ class PatternParser(ExpressionParser):
             choices = [(yield from self.group())]
             while self.accept("UNION"):
                 choices.append((yield from self.group()))
-            group.join(a.Union(tuple(choices)) if len(choices) > 1 else choices[0])
+            group.join(_union(choices) if len(choices) > 1 else choices[0])
         elif self.accept("OPTIONAL"):
             right, conditions = yield from nested(self._unfiltered())
             group.replace(a.LeftJoin(group.pattern(), right, conditions), right)
@@ -163,7 +164,10 @@ class PatternParser(ExpressionParser):
             limit = self._row_count("LIMIT")
         values = self._values() if self.accept("VALUES") else None
         if projection is not None and projection.columns:
-            columns = tuple({each.variable: each for each in projection.columns.values()}.values())
+            firsts: dict[Variable, a.Named] = {}
+            for column in projection.columns.values():
+                firsts.setdefault(column.variable, column)
+            columns = tuple(firsts.values())
         else:
             variables = visible(pattern if values is None else a.Join((pattern, values)))
             columns = tuple(map(a.Named, variables, variables))
@@ -225,6 +229,12 @@ class PatternParser(ExpressionParser):
                     cause = f"?{operand} is selected, but neither grouped by nor aggregated"
                     raise self.error(cause, at)
             known.add(variable)
+
+
+def _union(choices: list[a.Pattern]) -> a.Union:
+    """Make one union of those that programs write as `{ {a} UNION {b} } UNION {c}`."""
+    nests = (each.parts if type(each) is a.Union else (each,) for each in choices)
+    return a.Union(tuple(chain.from_iterable(nests)))
 
 
 class _Group:

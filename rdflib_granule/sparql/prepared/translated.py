@@ -1,4 +1,4 @@
-"""Reads rdflib's own algebra, for a prepared request that does not carry its text."""
+"""Reads the queries and updates that rdflib has translated."""
 
 from __future__ import annotations
 
@@ -6,27 +6,65 @@ from dataclasses import replace
 from typing import Any
 
 from rdflib.plugins.sparql.parserutils import CompValue
-from rdflib.term import Literal, Variable
+from rdflib.term import BNode, Literal, Variable
 
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.prepared.updates import UpdateReader
+from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.sparql.prepared.syntax import SyntaxReader
+from rdflib_granule.sparql.prepared.triples import triples_of
 
 
-class TranslatedReader(UpdateReader):
+class TranslatedReader(SyntaxReader):
+    def __init__(self, base: str | None) -> None:
+        super().__init__()
+        self._base = base
+
     def query(self, tree: CompValue) -> a.Query:
         form: Any = tree.name.removesuffix("Query").upper()
         pattern = self.group(tree.p)
         body = pattern if isinstance(pattern, a.Select) else a.select(pattern, ())
-        template = tuple(self.triples(tree.template))
+        template = triples_of(tree.template)
         if form == "CONSTRUCT" and tree.template is None and isinstance(body.pattern, a.Bgp):
             template = body.pattern.triples
         described = tuple(tree.PV) if form == "DESCRIBE" else ()
-        return a.Query(form, body, template, described, self.dataset(tree.datasetClause), self.base)
+        return a.Query(form, body, template, described, _dataset(tree.datasetClause), self._base)
 
-    def quads(self, clause: CompValue) -> tuple[a.Quad, ...]:
-        blocks = {None: clause.triples, **(clause.quads or {})}
-        return tuple(a.Quad(name, each) for name in blocks for each in self.triples(blocks[name]))
+    def operation(self, tree: CompValue) -> a.Modify | a.Manage:
+        action: Any = tree.name.upper()
+        silent = tree.silent is not None
+        match tree.name:
+            case "Load":
+                target = "DEFAULT" if tree.graphiri is None else tree.graphiri
+                return a.Manage(action, target, tree.iri, silent)
+            case "Clear" | "Drop" | "Create":
+                return a.Manage(action, tree.graphiri, None, silent)
+            case "Add" | "Copy" | "Move":
+                return a.Manage(action, tree.graph[1], tree.graph[0], silent)
+        modify = self._modify(tree)
+        _forbid(BNode, modify.delete, "DELETE cannot hold a blank node")
+        if tree.name.endswith("Data"):
+            _forbid(Variable, modify, "INSERT DATA and DELETE DATA cannot hold a variable")
+            subjects = tuple(quad.triple.subject for quad in modify.insert)
+            _forbid(Literal, subjects, "INSERT DATA cannot have a literal for a subject")
+        return modify
+
+    def _modify(self, tree: CompValue) -> a.Modify:
+        match tree.name:
+            case "InsertData":
+                return a.Modify(insert=_quads(tree))
+            case "DeleteData":
+                return a.Modify(delete=_quads(tree))
+            case "DeleteWhere":
+                return a.Modify(delete=_quads(tree), where=a.pattern_of(_quads(tree)))
+        return a.Modify(
+            delete=() if tree.delete is None else _quads(tree.delete),
+            insert=() if tree.insert is None else _quads(tree.insert),
+            where=self.group(tree.where),
+            with_graph=tree.withClause,
+            using=_dataset(tree.using),
+            base=self._base,
+        )
 
     def expression(self, node: Any) -> a.Expression:
         name = node.name if isinstance(node, CompValue) else None
@@ -37,7 +75,7 @@ class TranslatedReader(UpdateReader):
             return a.Bgp() if tree is None else a.Union(())
         match tree.name:
             case "BGP":
-                return self.bgp(self.triples(tree.triples))
+                return self.bgp(triples_of(tree.triples))
             case "Join":
                 return a.join(self.group(tree.p1), self.group(tree.p2))
             case "Union":
@@ -87,6 +125,24 @@ class TranslatedReader(UpdateReader):
         variables = tuple(term for term in tree.PV if isinstance(term, Variable))
         order_by = tuple(map(self.ordering, tree.p.expr)) if is_ordered else ()
         return replace(a.select(pattern, variables), order_by=order_by)
+
+
+def _dataset(clauses: list[CompValue] | None) -> a.DatasetClause | None:
+    if not clauses:
+        return None
+    default = dict.fromkeys(clause.default for clause in clauses if "default" in clause)
+    named = dict.fromkeys(clause.named for clause in clauses if "named" in clause)
+    return a.DatasetClause(tuple(default), tuple(named))
+
+
+def _quads(clause: CompValue) -> tuple[a.Quad, ...]:
+    blocks = {None: clause.triples, **(clause.quads or {})}
+    return tuple(a.Quad(name, each) for name in blocks for each in triples_of(blocks[name]))
+
+
+def _forbid(kind: type, node: object, message: str) -> None:
+    if any(isinstance(part, kind) for part in walk(node)):
+        raise QueryError(message)
 
 
 def _values(rows: list[dict[Variable, Any]]) -> a.Values:

@@ -1,10 +1,9 @@
-"""Reads the patterns and expressions of rdflib's syntax tree into the algebra."""
+"""Reads what rdflib leaves untranslated: expressions, and patterns under EXISTS or SERVICE."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from itertools import chain, count
+from collections.abc import Iterable
+from itertools import count
 from typing import Any, Final
 
 from pyparsing import ParseResults
@@ -14,10 +13,11 @@ from rdflib.term import BNode, Identifier, Variable
 
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.analysis import in_scope, is_grouped, operands
-from rdflib_granule.sparql.prepared.terms import TermReader
+from rdflib_granule.sparql.analysis import visible
+from rdflib_granule.sparql.grammar.expressions import SYNONYMS
+from rdflib_granule.sparql.prepared.triples import triples_of
 
-_ALIASES: Final = {"URI": "IRI", "ISURI": "ISIRI", "GROUPCONCAT": "GROUP_CONCAT"}
+_ALIASES: Final = {**SYNONYMS, "GROUPCONCAT": "GROUP_CONCAT"}
 _CONNECTIVES: Final = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}
 _UNARY: Final = {"UnaryNot": "!", "UnaryPlus": "+", "UnaryMinus": "-"}
 
@@ -29,36 +29,10 @@ def _listed(node: Any) -> list[Any]:
     return [] if node is None or node is RDF.nil or node == RDF.nil else [node]
 
 
-def _visible(pattern: a.Pattern) -> tuple[Variable, ...]:
-    return tuple(variable for variable in in_scope(pattern) if not a.is_hidden(variable))
-
-
-class QueryReader(TermReader):
-    def __init__(self, prefixes: Mapping[str, str], base: str | None) -> None:
-        super().__init__(prefixes, base)
+class SyntaxReader:
+    def __init__(self) -> None:
         self._numbers = count()
         self._blanks: dict[BNode, Variable] = {}
-        self._owners: dict[BNode, object] = {}
-
-    def query(self, tree: CompValue) -> a.Query:
-        form: Any = tree.name.removesuffix("Query").upper()
-        body = self._select(tree)
-        template: tuple[a.Triple, ...] = ()
-        described: tuple[a.Term, ...] = ()
-        if form == "CONSTRUCT":
-            is_short = tree.where is None or tree.where.name == "FakeGroupGraphPatten"
-            blocks = tree.where.part[0].triples if is_short and tree.where else tree.template
-            template = tuple(self.triples(blocks))
-        elif form == "DESCRIBE":
-            described = tuple(map(self.term, tree.var)) if tree.var else body.variables
-        return a.Query(form, body, template, described, self.dataset(tree.datasetClause), self.base)
-
-    def dataset(self, clauses: list[CompValue] | None) -> a.DatasetClause | None:
-        if not clauses:
-            return None
-        default = [self.iri(clause.default) for clause in clauses if "default" in clause]
-        named = [self.iri(clause.named) for clause in clauses if "named" in clause]
-        return a.DatasetClause(tuple(dict.fromkeys(default)), tuple(dict.fromkeys(named)))
 
     def _select(self, tree: CompValue) -> a.Select:
         pattern = self.group(tree.where)
@@ -67,12 +41,12 @@ class QueryReader(TermReader):
         if tree.projection:
             projection = tuple(map(self._projected, tree.projection))
         else:
-            visible = _visible(pattern if values is None else a.Join((pattern, values)))
-            projection = a.select(pattern, visible).projection
+            variables = visible(pattern if values is None else a.Join((pattern, values)))
+            projection = a.select(pattern, variables).projection
         window = tree.limitoffset or CompValue("")
-        select = a.Select(
+        return a.Select(
             pattern,
-            projection,
+            tuple(dict.fromkeys(projection)),
             distinct=tree.modifier is not None,
             group_by=group_by,
             having=self.expressions(tree.having.condition if tree.having else ()),
@@ -81,9 +55,6 @@ class QueryReader(TermReader):
             offset=0 if window.offset is None else int(window.offset),
             limit=None if window.limit is None else int(window.limit),
         )
-        if tree.name in ("SelectQuery", "SubSelect"):
-            _check_projection(select, is_star=not tree.projection)
-        return replace(select, projection=tuple(dict.fromkeys(projection)))
 
     def _projected(self, node: CompValue) -> a.Named:
         if node.var is not None:
@@ -92,7 +63,7 @@ class QueryReader(TermReader):
 
     def _grouping(self, node: Any) -> a.Named:
         is_named = getattr(node, "name", None) == "GroupAs"
-        expression = self._ungrouped(node.expr if is_named else node, "GROUP BY")
+        expression = self.expression(node.expr if is_named else node)
         if is_named and node.var is not None:
             return a.Named(expression, node.var)
         return a.Named(expression, expression if type(expression) is Variable else self.fresh())
@@ -112,26 +83,18 @@ class QueryReader(TermReader):
             return self._select(tree), ()
         joined: list[a.Pattern] = []
         conditions = []
-        basic_pattern = object()
         for part in (tree and tree.part) or ():
-            if part.name not in ("TriplesBlock", "Filter"):
-                basic_pattern = object()
             match part.name:
                 case "TriplesBlock":
-                    triples = self.triples(part.triples)
-                    self.claim_blanks(triples, basic_pattern, "basic graph pattern")
-                    joined.append(self.bgp(triples))
+                    joined.append(self.bgp(triples_of(part.triples)))
                 case "Filter":
-                    conditions.append(self._ungrouped(part.expr, "FILTER"))
+                    conditions.append(self.expression(part.expr))
                 case "OptionalGraphPattern":
                     joined = [a.LeftJoin(a.join(*joined), *self._unfiltered(part.graph))]
                 case "MinusGraphPattern":
                     joined = [a.Minus(a.join(*joined), self.group(part.graph))]
                 case "Bind":
-                    before = a.join(*joined)
-                    if part.var in in_scope(before):
-                        raise QueryError(f"BIND cannot assign ?{part.var}, which is already in use")
-                    joined = [a.Extend(before, part.var, self._ungrouped(part.expr, "BIND"))]
+                    joined = [a.Extend(a.join(*joined), part.var, self.expression(part.expr))]
                 case _:
                     joined.append(self._operand(part))
         return a.join(*joined), tuple(conditions)
@@ -142,15 +105,10 @@ class QueryReader(TermReader):
                 choices = tuple(map(self.group, part.graph))
                 return a.Union(choices) if len(choices) > 1 else choices[0]
             case "GraphGraphPattern":
-                return a.InGraph(self.term(part.term), self.group(part.graph))
+                return a.InGraph(part.term, self.group(part.graph))
             case "InlineData":
                 return self._values(part)
-        return a.Service(self.term(part.term), self.group(part.graph), part.silent is not None)
-
-    def claim_blanks(self, triples: Iterable[a.Triple], owner: object, kind: str) -> None:
-        for term in chain.from_iterable(triples):
-            if isinstance(term, BNode) and self._owners.setdefault(term, owner) is not owner:
-                raise QueryError(f"the blank node _:{term} is used in more than one {kind}")
+        return a.Service(part.term, self.group(part.graph), part.silent is not None)
 
     def bgp(self, triples: Iterable[a.Triple]) -> a.Bgp:
         return a.Bgp(tuple(a.Triple(self._unblank(s), p, self._unblank(o)) for s, p, o in triples))
@@ -162,8 +120,6 @@ class QueryReader(TermReader):
 
     def _values(self, tree: CompValue) -> a.Values:
         variables = tuple(tree.var or ())
-        if len(set(variables)) < len(variables):
-            raise QueryError(f"VALUES names ?{max(variables, key=variables.count)} twice")
         rows = []
         for row in tree.value or ():
             cells = (
@@ -171,15 +127,8 @@ class QueryReader(TermReader):
             )
             if len(cells) != len(variables):
                 raise QueryError(f"a row of VALUES has {len(cells)} terms, not {len(variables)}")
-            rows.append(tuple(None if type(cell) is str else self.term(cell) for cell in cells))
+            rows.append(tuple(None if type(cell) is str else cell for cell in cells))
         return a.Values(variables, tuple(rows))
-
-    def _ungrouped(self, node: Any, place: str) -> a.Expression:
-        expression = self.expression(node)
-        for operand in operands(expression):
-            if isinstance(operand, a.Aggregate):
-                raise QueryError(f"the aggregate {operand.function} cannot be used in {place}")
-        return expression
 
     def expressions(self, nodes: Any) -> tuple[a.Expression, ...]:
         return tuple(map(self.expression, nodes))
@@ -190,18 +139,18 @@ class QueryReader(TermReader):
             isinstance(node, CompValue) and node.name.endswith("Expression") and "other" not in node
         ):
             node = node.expr
-        if isinstance(node, Identifier) or node.name in ("literal", "pname"):
-            return self.term(node)
+        if isinstance(node, Identifier):
+            return node
         if node.name.endswith("Expression"):
             return self._operation(node)
         if node.name in _UNARY:
             return a.Call(_UNARY[node.name], (self.expression(node.expr),))
         if node.name == "Function":
-            return a.Call(self.iri(node.iri), self.expressions(node.expr or ()))
+            return a.Call(node.iri, self.expressions(node.expr or ()))
         kind, _, name = node.name.partition("_")
         name = _ALIASES.get(name.upper(), name.upper())
         if kind == "Aggregate":
-            argument = None if type(node.vars) is str else self._ungrouped(node.vars, name)
+            argument = None if type(node.vars) is str else self.expression(node.vars)
             separator = " " if node.separator is None else str(node.separator)
             return a.Aggregate(name, argument, node.distinct == "DISTINCT", separator)
         if name in ("EXISTS", "NOTEXISTS"):
@@ -223,17 +172,3 @@ class QueryReader(TermReader):
             return a.Call(node.op, (left, self.expression(node.other)))
         is_among = a.Call("IN", (left, *self.expressions(_listed(node.other))))
         return is_among if node.op == "IN" else a.Call("!", (is_among,))
-
-
-def _check_projection(select: a.Select, is_star: bool) -> None:
-    grouped = is_grouped(select)
-    if grouped and is_star:
-        raise QueryError("SELECT * cannot be used with GROUP BY or an aggregate")
-    known = {key.variable for key in select.group_by} if grouped else set(in_scope(select.pattern))
-    for expression, variable in select.projection:
-        if expression != variable and variable in known:
-            raise QueryError(f"AS cannot assign ?{variable}, which is already in use")
-        for operand in operands(expression) if grouped else ():
-            if isinstance(operand, Variable) and operand not in known:
-                raise QueryError(f"?{operand} is selected, but neither grouped by nor aggregated")
-        known.add(variable)
