@@ -16,12 +16,12 @@ ROOT = Path(__file__).resolve().parents[1]
 FIRST_ANSWER = """
 import rdflib_granule
 graph = rdflib_granule.load("datasets/animals.ttl")
-print(len(graph.query("SELECT ?x { ?x a ex:Animal %s }")))
+print(len(graph.query("SELECT ?x { ?x a ex:Mammal %s }")))
 """
 PEER_ANSWER = """
 import rdflib
 graph = rdflib.Graph().parse("datasets/animals.ttl")
-print(len(graph.query("SELECT DISTINCT ?x { ?x a/rdfs:subClassOf* ex:Animal %s }")))
+print(len(graph.query("SELECT DISTINCT ?x { ?x a/rdfs:subClassOf* ex:Mammal %s }")))
 """
 FILTER = "FILTER (STRLEN(STR(?x)) > 1)"
 # Our program, and one that prints the same with rdflib alone.
