@@ -19,7 +19,7 @@ from rdflib_granule.containment.domains.interface import Domain
 from rdflib_granule.containment.domains.regions import SECONDS_A_ROW
 from rdflib_granule.containment.ontology import axioms_of
 from rdflib_granule.containment.steps import Step, step
-from rdflib_granule.engine.functions import require_functions
+from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import GeometryError, InvalidArgument, LimitExceeded, QueryError
 from rdflib_granule.geometry.vocabulary import GEOF

@@ -8,22 +8,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rdflib.term import Literal, Node
+from rdflib.term import Node
 
-from rdflib_granule.engine.values import DECIMAL, INTEGER, Number, Undefined, number
+from rdflib_granule.engine.expressions.arrays import quantities
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.hashing import number_pairs
-from rdflib_granule.storage.ids import Ids, is_literal
-from rdflib_granule.storage.lexical import numbers, texts
+from rdflib_granule.storage.ids import Ids
+from rdflib_granule.storage.lexical import texts
 from rdflib_granule.storage.terms import TermDictionary
 
 _SURROGATE = re.compile(rb"\xed[\xa0-\xbf].")
-_LARGEST_EXACT_FLOAT = 2**53
-
-
-def _loses_whole_digits(rank: int, value: Number) -> bool:
-    is_large = rank <= DECIMAL and not -_LARGEST_EXACT_FLOAT <= value <= _LARGEST_EXACT_FLOAT
-    return is_large and float(value) != value
 
 
 class Column:
@@ -34,7 +27,7 @@ class Column:
 
     def __init__(self, terms: TermDictionary, ids: Ids) -> None:
         self._terms, self._ids = terms, ids
-        self._quantities = self._read_quantities()
+        self._quantities = quantities(terms, ids)
         self._texts = texts(terms, ids) if self._quantities is None else None
 
     def __len__(self) -> int:
@@ -53,28 +46,6 @@ class Column:
     def terms(self) -> list[Node | None]:
         """Give the rdflib terms, with their datatypes and languages."""
         return self._terms.decode_all(self._ids)
-
-    def _read_quantities(self) -> NDArray[Any] | None:
-        ids, bound = self._ids, self._ids != 0
-        if not bound.any() or not (is_literal(ids) == bound).all():
-            return None
-        true, false = map(self._terms.find, (Literal(True), Literal(False)))
-        if ((ids == true) | (ids == false) | ~bound).all():
-            is_true: NDArray[Any] = bound & (ids == true)
-            return is_true
-        ranks, quantities = numbers(self._terms, ids)
-        rare = (bound & (ranks == 0)).nonzero()[0]
-        row_numbers, firsts = number_pairs(ids[rare], ids[rare])
-        try:
-            found = [number(self._terms.decode(id_)) for id_ in ids[rare[firsts]].tolist()]
-            is_integer = ranks.max() <= INTEGER and all(rank == INTEGER for rank, _ in found)
-            if not is_integer and any(_loses_whole_digits(*each) for each in found):
-                return None
-            result = quantities.astype(np.int64) if is_integer else quantities
-            result[rare] = np.array([value for _, value in found], result.dtype)[row_numbers]
-        except (Undefined, OverflowError):
-            return None
-        return result
 
     @lazy
     def _values(self) -> list[Any]:

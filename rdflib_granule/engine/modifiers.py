@@ -2,32 +2,136 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Final
 
-import numpy as np
-
-from rdflib_granule.engine.aggregates import grouped
+from rdflib_granule.engine.aggregates import Grouping
 from rdflib_granule.engine.expressions import Expressions
+from rdflib_granule.engine.expressions.compiler import SOLUTION, compiled
+from rdflib_granule.engine.expressions.ordering import TopRows, sorted_rows
+from rdflib_granule.engine.expressions.rows import RowSet
 from rdflib_granule.engine.joins import Lookup
 from rdflib_granule.engine.operator import Operator
-from rdflib_granule.engine.ordering import ranks
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.sparql.algebra import Select
 from rdflib_granule.sparql.analysis import is_grouped
 from rdflib_granule.sparql.writer import Writer
 
-# Without a limit, DISTINCT lets this many rows gather before it looks for repeats.
-_DISTINCT_BATCH: Final = 1 << 22
+# For more rows than this, sorting them all is about as quick as keeping the best in a heap.
+_MOST_TOP_ROWS: Final = 1 << 15
+
+
+class Modifiers:
+    """A query's grouping, HAVING, projection, ORDER BY and DISTINCT, ready for any data.
+
+    Requests and threads may share it.
+    """
+
+    def __init__(self, query: Select) -> None:
+        self._variables, self._is_distinct = query.variables, query.distinct
+        self._grouping = Grouping(query) if is_grouped(query) else None
+        self._having = list(map(compiled, query.having))
+        self._assignments = [
+            (variable, compiled(each)) for each, variable in query.projection if each != variable
+        ]
+        self._names_blank_nodes = any(SOLUTION in each.variables for _, each in self._assignments)
+        keys = [key for key, _ in query.order_by]
+        self._keys, self._all_keys = list(map(compiled, keys)), compiled(*keys)
+        self._descending = [descending for _, descending in query.order_by]
+        # If equal rows have equal keys, the repeats can go before the rows are ordered.
+        self._is_distinct_early = (
+            query.distinct
+            and self._all_keys.is_repeatable
+            and set(self._all_keys.variables).issubset(self._variables)
+        )
+
+    def apply(
+        self,
+        blocks: Iterable[Table],
+        expressions: Expressions,
+        offset: int = 0,
+        limit: int | None = None,
+        values: Callable[[Table], Iterable[Table]] | None = None,
+    ) -> Iterator[Table]:
+        """Give the query's rows. `values` joins a block with the VALUES clause at its end."""
+        if limit == 0:
+            return iter(())
+        if self._grouping is not None:
+            blocks = self._grouping.grouped(blocks, expressions).blocks()
+        if self._having:
+            blocks = (expressions.filtered(block, self._having) for block in blocks)
+        if values is not None:
+            blocks = (joined for block in blocks if block.size for joined in values(block))
+        if self._assignments:
+            blocks = (self._assigned(block, expressions) for block in blocks)
+        if self._is_distinct_early:
+            blocks = self._distinct(blocks, expressions)
+        is_distinct_late = self._is_distinct and not self._is_distinct_early
+        if not self._keys:
+            blocks = (block.only(self._variables) for block in blocks)
+        elif limit is None or offset + limit > _MOST_TOP_ROWS or is_distinct_late:
+            blocks = self._sorted(blocks, expressions)
+        else:
+            blocks = [self._top(blocks, expressions, offset + limit)]
+            limit = None
+        if is_distinct_late:
+            blocks = self._distinct(blocks, expressions)
+        return _sliced(blocks, offset, limit) if offset or limit else iter(blocks)
+
+    def _assigned(self, block: Table, expressions: Expressions) -> Table:
+        if self._names_blank_nodes:
+            block = block.with_column(SOLUTION, expressions.values(SOLUTION, block))
+        for variable, program in self._assignments:
+            block = block.with_column(variable, expressions.values(program, block))
+        return block
+
+    def _distinct(self, blocks: Iterable[Table], expressions: Expressions) -> Iterator[Table]:
+        execution = expressions.execution
+        seen = RowSet(len(self._variables), execution.terms)
+        for block in blocks:
+            columns = [execution.plain(block[variable]) for variable in self._variables]
+            _, new = seen.add(columns, block.size)
+            if len(new):
+                yield block.only(self._variables).take(new)
+
+    def _sorted(self, blocks: Iterable[Table], expressions: Expressions) -> Iterator[Table]:
+        def with_keys(block: Table) -> Table:
+            keys = (expressions.values(key, block) for key in self._keys)
+            return Table(block.only(self._variables).columns | dict(enumerate(keys)), block.size)
+
+        table = concatenated(map(with_keys, blocks))
+        keys = [table[at] for at in range(len(self._keys))]
+        rows = sorted_rows(expressions.evaluator, keys, self._descending, table.size)
+        return table.only(self._variables).take(rows).blocks()
+
+    def _top(self, blocks: Iterable[Table], expressions: Expressions, count: int) -> Table:
+        keys, variables = self._all_keys, self._variables
+        top = TopRows(expressions.evaluator, keys, self._descending, len(variables), count)
+        for block in blocks:
+            columns = [block[variable] for variable in variables]
+            top.add(expressions.inputs(keys, block), columns, block.size)
+        columns, size = top.columns()
+        return Table(dict(zip(variables, columns, strict=True)), size)
+
+
+def _sliced(blocks: Iterable[Table], offset: int, limit: int | None) -> Iterator[Table]:
+    for block in blocks:
+        kept = block.between(offset, block.size if limit is None else offset + limit)
+        offset = max(offset - block.size, 0)
+        yield kept
+        if limit is not None and not (limit := limit - kept.size):
+            return
 
 
 class Selection(Lookup):
+    """A query or a subquery."""
+
     def __init__(
         self, query: Select, pattern: Operator, values: Operator | None, expressions: Expressions
     ) -> None:
         super().__init__(expressions.execution, pattern, *filter(None, [values]))
         self._query, self._pattern, self._values = query, pattern, values
-        self._expressions = expressions
+        self._expressions, self._modifiers = expressions, Modifiers(query)
 
     def label(self, writer: Writer) -> str:
         query = self._query
@@ -37,67 +141,6 @@ class Selection(Lookup):
         return ", ".join([" ".join(words), *filter(done.get, done)])
 
     def solutions(self) -> Iterator[Table]:
-        query = self._query
-        blocks = self._pattern.run(self.execution.start)
-        if is_grouped(query):
-            blocks = grouped(query, blocks, self._expressions).blocks()
-        if query.having:
-            blocks = (self._expressions.filtered(block, query.having) for block in blocks)
-        if (values := self._values) is not None:
-            blocks = (joined for block in blocks if block.size for joined in values.run(block))
-        blocks = (self._assigned(block) for block in blocks if block.size)
-        if query.order_by:
-            blocks = self._ordered(blocks)
-        blocks = (block.only(query.variables) for block in blocks)
-        if query.distinct:
-            blocks = self._distinct(blocks)
-        return self._sliced(blocks)
-
-    def _assigned(self, block: Table) -> Table:
-        for expression, variable in self._query.projection:
-            if expression != variable:
-                block = block.with_column(variable, self._expressions.values(expression, block))
-        return block
-
-    def _ordered(self, blocks: Iterator[Table]) -> Iterator[Table]:
-        query = self._query
-
-        def with_keys(block: Table) -> Table:
-            keys = (self._expressions.values(key, block) for key, _ in query.order_by)
-            return Table(block.only(query.variables).columns | dict(enumerate(keys)), block.size)
-
-        table = concatenated(map(with_keys, blocks))
-        keys = [
-            ranks(self.execution, table[at]) * (-1 if descending else 1)
-            for at, (_, descending) in enumerate(query.order_by)
-        ]
-        rows = np.arange(table.size)
-        if query.limit and not query.distinct and query.offset + query.limit < table.size:
-            # Only rows that tie with the last one wanted, or precede it, need sorting.
-            last = query.offset + query.limit - 1
-            rows = rows[keys[0] <= np.partition(keys[0], last)[last]]
-        yield from table.take(rows[np.lexsort([key[rows] for key in reversed(keys)])]).blocks()
-
-    def _distinct(self, blocks: Iterator[Table]) -> Iterator[Table]:
-        query = self._query
-        batch = _DISTINCT_BATCH if query.limit is None else query.offset + query.limit
-        seen, pending, waiting = Table({}, 0), list[Table](), 0
-        while True:
-            if (block := next(blocks, None)) is not None:
-                pending.append(block)
-                waiting += block.size
-            if block is None or waiting >= max(batch, seen.size):
-                known, merged = seen.size, concatenated([seen, *pending])
-                _, firsts = self.execution.number_rows(merged.columns.values(), merged.size)
-                seen, pending, waiting = merged.take(firsts), [], 0
-                yield from seen.between(known, seen.size).blocks()
-            if block is None:
-                return
-
-    def _sliced(self, blocks: Iterator[Table]) -> Iterator[Table]:
-        to_skip, wanted = self._query.offset, self._query.limit
-        while wanted != 0 and (block := next(blocks, None)) is not None:
-            kept = block.between(to_skip, block.size if wanted is None else to_skip + wanted)
-            to_skip = max(to_skip - block.size, 0)
-            wanted = None if wanted is None else wanted - kept.size
-            yield kept
+        query, blocks = self._query, self._pattern.run(self.execution.start)
+        values = None if self._values is None else self._values.run
+        return self._modifiers.apply(blocks, self._expressions, query.offset, query.limit, values)

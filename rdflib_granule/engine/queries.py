@@ -8,7 +8,7 @@ import numpy as np
 from rdflib.term import Variable
 
 from rdflib_granule.engine.execution import Execution, Options, with_fewer_replies
-from rdflib_granule.engine.functions import require_functions
+from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.table import Table, concatenated

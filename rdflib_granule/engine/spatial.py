@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from rdflib.term import Literal, Node, URIRef
 
-from rdflib_granule.engine.values import Undefined
 from rdflib_granule.errors import GeometryError, QueryError
 from rdflib_granule.geometry.wkt import holds, load_shapely, shape_of
 from rdflib_granule.sparql.algebra import Call
@@ -23,10 +22,10 @@ def check_call(call: Call) -> None:
                 raise QueryError(f"argument {position} of <{call.function}>: {error}") from error
 
 
-def relate(function: URIRef, one: Node, other: Node) -> bool:
-    """A value that is no geometry is a type error, as an ill-typed number is in a sum."""
+def relate(function: URIRef, one: Node, other: Node) -> bool | None:
+    """Give None, SPARQL's error, if either is no geometry."""
     try:
         shapes = shape_of(one), shape_of(other)
     except GeometryError:
-        raise Undefined from None
+        return None
     return holds(function, *shapes)

@@ -10,7 +10,7 @@ import numpy as np
 from rdflib.term import URIRef
 
 from rdflib_granule.engine.execution import Execution, Options, with_fewer_replies
-from rdflib_granule.engine.functions import require_functions
+from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.spellings import both_spellings, normal_form
 from rdflib_granule.engine.table import concatenated

@@ -10,7 +10,7 @@ from rdflib.namespace import XSD
 from rdflib.term import BNode, Literal, URIRef, Variable
 
 from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
-from rdflib_granule.engine.functions import require_functions
+from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.operator import describe
 from rdflib_granule.engine.queries import Answer, answer, answer_by
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH

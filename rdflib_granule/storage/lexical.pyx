@@ -1,9 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Reads the text and the value of whole columns of terms, making no Python object for a term."""
+"""Reads the text of whole columns of terms, making no Python object for a term."""
 
-from cpython.conversion cimport PyOS_string_to_double
-from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.string cimport memchr, memcpy
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memchr
 
 from rdflib_granule.storage.strings cimport NOTE_MARK, Buffer, Entry
 from rdflib_granule.storage.terms cimport (
@@ -22,74 +21,12 @@ cdef enum:
     KIND = 3
     KIND_BITS = 2
     LITERAL = 2
-    LONGEST_NUMBER = 32
-    NUMBER_TYPE_COUNT = 6
 
-cdef bytes XSD = b"http://www.w3.org/2001/XMLSchema#"
-cdef bytes XSD_STRING = XSD + b"string"
-# Each datatype's rank, and the length up to which a double tells all its values apart.
-cdef tuple NUMBER_TYPES = (
-    (XSD + b"integer", 1, 15),
-    (XSD + b"int", 1, 9),
-    (XSD + b"long", 1, 15),
-    (XSD + b"decimal", 2, 16),
-    (XSD + b"float", 3, LONGEST_NUMBER),
-    (XSD + b"double", 4, LONGEST_NUMBER),
-)
+cdef bytes XSD_STRING = b"http://www.w3.org/2001/XMLSchema#string"
 
 
 cdef uint32_t typed_stem(TermDictionary terms, bytes datatype) except? 0:
     return terms.stems.find(Entry(TYPED_SHAPE, datatype, len(datatype)))
-
-
-cdef inline Py_ssize_t after_digits(const char* text, Py_ssize_t at) noexcept:
-    while c"0" <= text[at] <= c"9":
-        at += 1
-    return at
-
-
-cdef bint is_number(const char* text, Py_ssize_t size, int rank) noexcept:
-    cdef Py_ssize_t start = text[0] in b"+-", at = after_digits(text, start)
-    if at == start:
-        return False
-    if rank > 1 and text[at] == c".":
-        at = after_digits(text, at + 1)
-    if rank > 2 and text[at] in b"eE":
-        start = at + 1 + (text[at + 1] in b"+-")
-        at = after_digits(text, start)
-    return at == size and at > start
-
-
-def numbers(TermDictionary terms not None, const uint32_t[:] ids):
-    """Give each term's rank (1 integer, 2 decimal, 3 float, 4 double) and its value.
-
-    The rank is 0 for all but the common spellings of numbers that a double can stand for.
-    """
-    cdef uint32_t stems[NUMBER_TYPE_COUNT]
-    cdef int type_ranks[NUMBER_TYPE_COUNT]
-    cdef int longest[NUMBER_TYPE_COUNT]
-    cdef int at
-    for at in range(NUMBER_TYPE_COUNT):
-        datatype, type_ranks[at], longest[at] = NUMBER_TYPES[at]
-        stems[at] = typed_stem(terms, datatype)
-    result = np.zeros(ids.shape[0], np.uint8), np.zeros(ids.shape[0], np.float64)
-    cdef uint8_t[::1] ranks = result[0]
-    cdef double[::1] values = result[1]
-    cdef char text[LONGEST_NUMBER + 2]
-    cdef Entry tail
-    cdef Py_ssize_t row
-    for row in range(ids.shape[0]):
-        if ids[row] & KIND != LITERAL:
-            continue
-        terms.tails.read(ids[row] >> KIND_BITS, &tail)
-        for at in range(NUMBER_TYPE_COUNT):
-            if tail.tag == stems[at] and tail.size <= longest[at]:
-                memcpy(text, tail.text, tail.size)
-                text[tail.size] = 0
-                if is_number(text, tail.size, type_ranks[at]):
-                    ranks[row] = type_ranks[at]
-                    values[row] = PyOS_string_to_double(text, NULL, NULL)
-    return result
 
 
 def texts(TermDictionary terms not None, const uint32_t[:] ids):

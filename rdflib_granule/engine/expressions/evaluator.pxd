@@ -8,6 +8,7 @@ from rdflib_granule.xsd.value cimport Arena, Value
 
 cdef enum:
     REMEMBERED_STEMS = 8
+    REMEMBERED_INTEGERS = 128
 
 
 cdef class Evaluator:
@@ -19,6 +20,7 @@ cdef class Evaluator:
     cdef Buffer _workspace
     cdef Py_ssize_t _work
     cdef uint32_t _booleans[2]
+    cdef uint32_t _integers[REMEMBERED_INTEGERS]
     cdef uint32_t _stems[REMEMBERED_STEMS]
     cdef int _rows[REMEMBERED_STEMS]
 
@@ -30,3 +32,5 @@ cdef class Evaluator:
     cdef int spend(self, Py_ssize_t steps) except -1
     # Give memory that lasts until the next call.
     cdef char* workspace(self, Py_ssize_t size) except NULL
+
+    cdef uint32_t _spelt_id(self, Value* value) except 0

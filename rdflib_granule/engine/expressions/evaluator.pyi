@@ -1,0 +1,10 @@
+from typing import Any
+
+from rdflib_granule.storage.terms import TermDictionary
+
+class Evaluator:
+    def __new__(cls, terms: TermDictionary, execution: Any) -> Evaluator: ...
+    @property
+    def terms(self) -> TermDictionary: ...
+    @property
+    def execution(self) -> Any: ...

@@ -1,0 +1,88 @@
+"""The functions that are called by an IRI: casts, GeoSPARQL's, and those registered with rdflib."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Final
+
+from rdflib.term import Node, URIRef
+
+from rdflib_granule.engine import spatial
+from rdflib_granule.engine.execution import Execution
+from rdflib_granule.engine.expressions.functions import Cast, Custom, Function
+from rdflib_granule.errors import QueryError
+from rdflib_granule.geometry.vocabulary import GEOF
+from rdflib_granule.geometry.vocabulary import PREDICATES as SPATIAL
+from rdflib_granule.sparql.algebra import Call, Service
+from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.xsd.datatypes import ROWS
+
+# Slow to import, and until somebody has imported it, nothing can have been registered.
+_REGISTRY: Final = "rdflib.plugins.sparql.operators"
+
+
+def require_functions(algebra: object) -> None:
+    """Refuse an unregistered function, whether or not a row would reach it."""
+    remote: set[int] = set()  # What a SERVICE calls is for its endpoint to know.
+    for node in walk(algebra):
+        if type(node) is Service:
+            remote.update(map(id, walk(node)))
+        elif type(node) is Call and type(node.function) is URIRef and id(node) not in remote:
+            if node.function in SPATIAL:
+                spatial.check_call(node)
+            elif node.function not in ROWS and not _registered(node.function):
+                raise _unknown(node.function)
+
+
+def function_named(iri: URIRef, execution: Execution) -> Function:
+    """Give what an IRI calls in this request."""
+    if iri in SPATIAL:
+        return Custom(partial(spatial.relate, iri))
+    if registered := _registered(iri):
+        return Custom(_on_terms(iri, *registered, execution))
+    if iri not in ROWS:
+        raise _unknown(iri)
+    return Cast(ROWS[iri])
+
+
+def _registered(iri: URIRef) -> tuple[Callable[..., Any], bool] | None:
+    """Give a user's function, and whether it is raw. rdflib's own casts do not count."""
+    registry = sys.modules.get(_REGISTRY)
+    # Another thread may be halfway through importing it.
+    entry = getattr(registry, "_CUSTOM_FUNCTIONS", {}).get(iri)
+    return None if entry is None or getattr(entry[0], "__module__", "") == _REGISTRY else entry
+
+
+def _unknown(iri: URIRef) -> QueryError:
+    problem = f"no function <{iri}> is registered"
+    if iri in GEOF:
+        known = ", ".join(name.removeprefix(GEOF) for name in SPATIAL)
+        problem += f"; of GeoSPARQL's, only these are built in: {known}"
+    return QueryError(problem)
+
+
+def _on_terms(
+    iri: URIRef, function: Callable[..., Any], is_raw: bool, execution: Execution
+) -> Callable[..., Any]:
+    """Call a function as rdflib would, and give None for what rdflib takes to be an error."""
+    from rdflib.plugins.sparql.parserutils import Expr
+    from rdflib.plugins.sparql.sparql import FrozenBindings, QueryContext, SPARQLError
+
+    if is_raw:
+        graph, bindings = execution.options.graph(), dict(execution.options.bindings)
+        context = FrozenBindings(QueryContext(graph, initBindings=bindings))  # type: ignore[arg-type]
+    errors = (SPARQLError,) if is_raw else (SPARQLError, TypeError)
+
+    def call(*terms: Node) -> Any:
+        try:
+            if not is_raw:
+                return function(*terms)
+            expression = Expr("Function", iri=iri, expr=list(terms))
+            expression.ctx = context
+            return function(expression, context)
+        except errors:
+            return None
+
+    return call
