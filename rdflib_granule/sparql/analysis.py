@@ -107,12 +107,12 @@ def _always_bound(pattern: Pattern) -> Steps[set[Variable]]:
 
 
 def walk(node: object) -> Iterator[Any]:
-    """Give a piece of algebra and everything in it, down to the terms, but for rows of VALUES."""
+    """Give a piece of algebra and everything in it, down to the terms."""
     pending = [node]
     while pending:
         yield (node := pending.pop())
         if type(node) is Values:
-            pending.append(node.variables)
+            yield from chain(node.variables, *node.rows)
         elif not isinstance(node, str):
             pending += pieces(node)[::-1]
 

@@ -1,6 +1,6 @@
 """SPARQL's classes of characters, and where each kind of token ends, in UTF-8 that ends with NUL.
 
-An `..._end` function gives the place after the longest such token, or its argument if none is there.
+An `..._end` function gives the place after the longest such token, or else its argument.
 """
 
 ctypedef const unsigned char* Place

@@ -39,7 +39,7 @@ class PatternParser(ExpressionParser):
             self.expect("}")
             return select, ()
         group, block = _Group(), Block(PATTERN)
-        conditions = []
+        conditions: list[a.Expression] = []
         while True:
             if self.sees_triple():
                 yield from self.triples(block)

@@ -93,6 +93,7 @@ class TripleParser(TokenParser):
     ) -> Steps[a.Term]:
         """Read a node. `link` is the subject and verb whose object it is."""
         opening = self.word
+        node: a.Term
         if not self.sees_triple():
             raise self.expected("a variable or an RDF term")
         if opening == "(" and self.words[self.at + 1] == ")":
