@@ -97,6 +97,13 @@ def test_a_long_query_is_rewritten_and_read_back(kind):
     assert parse_query(granule.rewrite(text, turtle("")).sparql) == parse_query(text)
 
 
+@pytest.mark.parametrize("kind", ["sum", "binds"])
+def test_a_view_does_not_get_in_the_way_of_a_long_query(kind):
+    graph = turtle(":a :p :a .")
+    granule.views(graph).add("linked", "SELECT ?x { ?x :p ?y }")
+    assert in_order(graph, f"SELECT ?x {{ {long(kind, 1200)} }}") == ["a"]
+
+
 def test_long_data_is_read():
     triples = "".join(f"<s{at}> <p> {at} ." for at in range(20_000))
     [insertion] = parse_update(f"INSERT DATA {{ {triples} }}")

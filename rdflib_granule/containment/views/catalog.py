@@ -65,7 +65,10 @@ class _Catalog:
         if is_usual and (known := memo.served.get(id(query))):
             return known[1]
         seeding = Seeding(index, snapshot, graph, options)
-        new = depth_guarded(seeding.query)(query)
+        try:
+            new = seeding.query(query)
+        except RecursionError:
+            return query  # Too deep to compare with a view, though the engine may still answer it.
         if new is not query:
             if is_usual:
                 _make_room(memo.served, _REMEMBERED_SERVED)
