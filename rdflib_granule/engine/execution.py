@@ -14,10 +14,13 @@ from rdflib.term import Node, Variable
 from rdflib_granule.engine.table import Table
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import EndpointForbidden, InvalidArgument, LimitExceeded
+from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.algebra import DatasetClause
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import Ids, Positions, ids_of
 from rdflib_granule.storage.lexical import has_typed_strings, respelled
+from rdflib_granule.storage.search import IdSet, distinct
+from rdflib_granule.storage.terms import TermDictionary
 
 if TYPE_CHECKING:
     from rdflib_granule.remote.endpoint import Endpoint
@@ -78,6 +81,8 @@ def with_fewer_replies(work: Callable[[Options], T], options: Options) -> T:
 
 
 class Execution:
+    """Each part is made when it is first needed, so a small query pays only for what it uses."""
+
     def __init__(
         self,
         snapshot: Snapshot,
@@ -86,24 +91,40 @@ class Execution:
         dataset: DatasetClause | None = None,
         base: str | None = None,
     ) -> None:
-        self.options, self.base = options, base
-        self.terms = snapshot.terms.scratch()
-        self._named: list[int] | None = None
-        if dataset is not None:
-            self._named = list(map(self.terms.intern, dataset.named))
-            snapshot, graph = snapshot.merging(list(map(self.terms.intern, dataset.default)))
-        self.snapshot, self.graph = snapshot, graph
-        #: The ids of the variables that the caller has bound.
-        self.constants = {name: self.terms.intern(term) for name, term in options.bindings.items()}
-        #: The table that evaluation starts from.
-        self.start = Table({name: ids_of(id_) for name, id_ in self.constants.items()}, 1)
+        self.snapshot, self.graph, self.options, self.base = snapshot, graph, options, base
+        self._dataset = dataset
         #: For functions that must agree with themselves throughout the query.
         self.memory: dict[Hashable, Any] = {}
+        if dataset is not None:
+            graphs = list(map(self.terms.intern, dataset.default))
+            self.snapshot, self.graph = snapshot.merging(graphs)
 
-    def named_graphs(self) -> list[int]:
-        if self._named is None:
-            self._named = self.snapshot.named_graphs()
-        return self._named
+    @lazy
+    def terms(self) -> TermDictionary:
+        """The store's terms, and those that only this query knows."""
+        return self.snapshot.terms.scratch()
+
+    @lazy
+    def constants(self) -> dict[Variable, int]:
+        """The ids of the variables that the caller has bound."""
+        return {name: self.terms.intern(term) for name, term in self.options.bindings.items()}
+
+    @lazy
+    def start(self) -> Table:
+        """The table that evaluation starts from."""
+        return Table({name: ids_of(id_) for name, id_ in self.constants.items()}, 1)
+
+    @lazy
+    def named_graphs(self) -> IdSet:
+        """The graphs that GRAPH can name."""
+        if self._dataset is None:
+            return self.snapshot.named
+        return IdSet(distinct(ids_of(*map(self.terms.intern, self._dataset.named))))
+
+    def is_named_graph(self, graph: int) -> bool:
+        if self._dataset is None:
+            return self.snapshot.is_named(graph)
+        return bool(self.named_graphs.test(ids_of(graph))[0])
 
     def check(self, rows: int = 0) -> None:
         """Stop if time is up, or if a step that has made this many rows has made too many."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
-from typing import TypeAlias
+from collections.abc import Collection, Hashable, Iterator
+from typing import Final, TypeAlias
 
 import numpy as np
 from rdflib.term import Variable
@@ -11,12 +11,16 @@ from rdflib.term import Variable
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.operator import Operator, pipeline
-from rdflib_granule.engine.table import Table, concatenated
+from rdflib_granule.engine.table import Table, coalesced, concatenated
 from rdflib_granule.sparql.algebra import Expression, Term
 from rdflib_granule.sparql.writer import Writer
-from rdflib_granule.storage.ids import BLOCK, Ids, Mask, Packed, Positions, pack
+from rdflib_granule.storage.ids import BLOCK, Ids, Packed, Positions, pack
+from rdflib_granule.storage.search import distinct
 
 Variables: TypeAlias = Collection[Variable]
+
+# From this many columns or branches on, a fixed cost for each one matters.
+_WIDE: Final = 16
 
 
 class Join(Operator):
@@ -27,8 +31,8 @@ class Join(Operator):
 
 class Union(Operator):
     def _run(self, table: Table) -> Iterator[Table]:
-        for child in self.children:
-            yield from child.run(table)
+        blocks = (block for child in self.children for block in child.run(table))
+        return coalesced(blocks) if len(self.children) > _WIDE else blocks
 
 
 class Filter(Operator):
@@ -61,12 +65,33 @@ class Bind(Operator):
 
 
 class Optional(Operator):
-    def _run(self, table: Table) -> Iterator[Table]:
+    """`read` are the only columns that the child may read or bind."""
+
+    def __init__(self, child: Operator, read: Collection[Hashable]) -> None:
+        super().__init__(child.execution, child)
+        self._read = read
+
+    def _extended(self, table: Table) -> Iterator[Table]:
         unmatched = np.ones(table.size, np.bool_)
-        for block in self.children[0].run(table.numbered(self)):
+        for block in self.children[0].run(table):
             unmatched[block[self]] = False
-            yield block.without(self)
-        yield table.where(unmatched)
+            yield block
+        if unmatched.any():
+            yield table.where(unmatched)
+
+    def _run(self, table: Table) -> Iterator[Table]:
+        others = table.without(*self._read)
+        for block in coalesced(self._extended(table.only(self._read).numbered(self))):
+            rows, block = block[self], block.without(self)
+            if len(others.columns) > _WIDE and _is_a_permutation(rows, table.size):
+                kept, block = others, block.take(rows.argsort())
+            else:
+                kept = others.take(rows)
+            yield Table(kept.columns | block.columns, block.size)
+
+
+def _is_a_permutation(rows: Ids, size: int) -> bool:
+    return len(rows) == size == len(distinct(rows))
 
 
 class Scoped(Operator):
@@ -116,51 +141,13 @@ class Minus(Scoped):
         yield table.where(kept)
 
 
-def has_solution(plan: Operator, table: Table) -> Mask:
-    found = np.zeros(table.size, np.bool_)
-    for block in plan.run(table.numbered(plan)):
-        found[block[plan]] = True
-        if found.all():
-            break
-    return found
-
-
-class InGraphs(Operator):
-    """Runs a plan of its own in each named graph that `name` can be."""
-
-    def __init__(self, execution: Execution, name: Term, plan: Callable[[int], Operator]) -> None:
-        super().__init__(execution)
-        self._name, self._plan = name, plan
-        self._plans: dict[int, Operator] = {}
-
-    def label(self, writer: Writer) -> str:
-        self.children = list(self._plans.values())[:3]
-        more = f" (the first 3 of {len(self._plans):,})" if len(self._plans) > 3 else ""
-        return f"graph {writer.term(self._name)}{more}"
-
-    def _run(self, table: Table) -> Iterator[Table]:
-        name, graphs = self._name, self.execution.named_graphs()
-        is_variable = isinstance(name, Variable)
-        asked = (
-            set(table[name].tolist()) if is_variable else {self.execution.terms.find(name) or -1}
-        )
-        for graph in graphs if 0 in asked else filter(asked.__contains__, graphs):
-            if graph not in self._plans:
-                self._plans[graph] = self._plan(graph)
-            rows = table
-            if is_variable:
-                rows = table.where((table[name] == graph) | (table[name] == 0))
-                rows = rows.with_column(name, graph)
-            yield from self._plans[graph].run(rows)
-
-
 class Lookup(Operator):
     """Joins with solutions that do not depend on the table, and so are found only once."""
 
     def __init__(self, execution: Execution, *children: Operator) -> None:
         super().__init__(execution, *children)
         self._found: Table | None = None
-        self._sorted: dict[tuple[Variable, ...], tuple[Packed, Positions]] = {}
+        self._sorted: dict[tuple[Variable, ...], KeyIndex] = {}
 
     def solutions(self) -> Iterator[Table]:
         raise NotImplementedError
@@ -179,11 +166,28 @@ def _filled(row: Table, size: int) -> dict[Variable, Ids]:
     return {key: column.repeat(size) for key, column in row.columns.items()}
 
 
+class KeyIndex:
+    """Finds the rows of a column of keys that equal other keys."""
+
+    def __init__(self, keys: Packed) -> None:
+        self._order = keys.argsort(kind="stable")
+        self._keys = keys[self._order]
+
+    def join(self, wanted: Packed) -> Iterator[tuple[Positions, Positions]]:
+        """Give the matches in blocks, as rows of `wanted` and rows of the indexed keys."""
+        stops = self._keys.searchsorted(wanted, "right")
+        ends = (stops - self._keys.searchsorted(wanted)).cumsum()
+        for start in range(0, int(ends[-1]) if len(ends) else 0, BLOCK):
+            matches = np.arange(start, min(start + BLOCK, ends[-1]))
+            rows = ends.searchsorted(matches, "right")
+            yield rows, self._order[matches + stops[rows] - ends[rows]]
+
+
 def joined_with(
     execution: Execution,
     table: Table,
     other: Table,
-    sorted_keys: dict[tuple[Variable, ...], tuple[Packed, Positions]],
+    sorted_keys: dict[tuple[Variable, ...], KeyIndex],
 ) -> Iterator[Table]:
     """Join two tables. `sorted_keys` keeps the orders of `other` for the next call."""
 
@@ -196,18 +200,10 @@ def joined_with(
         # Two columns narrow the candidates enough; `merged` compares the others.
         variables = tuple(key for key in full if key in part.columns)[:2]
         if variables not in sorted_keys:
-            keys = keys_of(other, variables)
-            order = keys.argsort(kind="stable")
-            sorted_keys[variables] = keys[order], order
-        keys, order = sorted_keys[variables]
-        wanted = keys_of(part, variables)
-        stops = keys.searchsorted(wanted, "right")
-        ends = (stops - keys.searchsorted(wanted)).cumsum()
-        for start in range(0, int(ends[-1]), BLOCK):
-            matches = np.arange(start, min(start + BLOCK, ends[-1]))
-            rows = ends.searchsorted(matches, "right")
-            partners = other.without(*variables).take(order[matches + (stops - ends)[rows]])
-            yield execution.merged(part.take(rows), partners.columns)
+            sorted_keys[variables] = KeyIndex(keys_of(other, variables))
+        for rows, partners in sorted_keys[variables].join(keys_of(part, variables)):
+            found = other.without(*variables).take(partners)
+            yield execution.merged(part.take(rows), found.columns)
 
 
 class Values(Lookup):

@@ -5,9 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql.writer import Writer
+from rdflib_granule.storage.ids import Mask
 
 
 class Operator(ABC):
@@ -30,6 +33,15 @@ class Operator(ABC):
             self.execution.check(self.rows)
             if result.size:
                 yield result
+
+    def has_solution(self, table: Table) -> Mask:
+        """Tell which rows join with some solution."""
+        found = np.zeros(table.size, np.bool_)
+        for block in self.run(table.numbered(self)):
+            found[block[self]] = True
+            if found.all():
+                break
+        return found
 
 
 def pipeline(table: Table, step_at: Callable[[int, Table], Operator | None]) -> Iterator[Table]:

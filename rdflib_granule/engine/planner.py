@@ -6,166 +6,245 @@ follow it. Where SPARQL's scoping forbids a pattern to see a binding, `Scoped` h
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Final, TypeAlias
 
 from rdflib.term import Variable
 
 from rdflib_granule.engine import joins
+from rdflib_granule.engine.conditions import Condition, Schedule, analysed
 from rdflib_granule.engine.conjunction import Check, Conjunction
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
+from rdflib_granule.engine.graphs import GraphMatch, InGraphs
+from rdflib_granule.engine.join_order import in_order
+from rdflib_granule.engine.matching import Match
 from rdflib_granule.engine.materialized import Materialized, ViewScan
 from rdflib_granule.engine.modifiers import Selection
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.paths import unfolded
+from rdflib_granule.engine.seeking import ValueJoin, seek
+from rdflib_granule.engine.supplies import Supplied, Supplies
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.analysis import (
-    always_bound,
-    has_exists,
-    in_scope,
-    is_repeatable,
-    mentioned,
-    walk,
-)
+from rdflib_granule.sparql.analysis import always_bound, in_scope, is_grouped, mentioned, walk
 from rdflib_granule.storage.ids import Mask
 
-Conditions = tuple[a.Expression, ...]
+#: The patterns that apply to all that precedes them in their group.
+Link: TypeAlias = a.Filter | a.LeftJoin | a.Minus | a.Extend
 
-
-def conjuncts(conditions: Conditions) -> Conditions:
-    parts: list[a.Expression] = []
-    for each in conditions:
-        if isinstance(each, a.Call) and each.function == "&&":
-            parts += conjuncts(each.arguments)
-        else:
-            parts.append(each)
-    return tuple(parts)
+# In a group with more joins than this, the later ones run in the order written.
+_REORDERED_JOINS: Final = 4
 
 
 @dataclass(frozen=True)
 class Planner:
     execution: Execution
-    graph: int
+    #: The graph to read, or the variable that holds each row's graph.
+    graph: int | Variable
     #: The variables that show in every scope: the caller's, and those around an EXISTS.
     pinned: frozenset[Variable]
+    #: What VALUES and BIND have given the rows that arrive.
+    supplies: Supplies = field(default_factory=dict)
 
     @classmethod
     def of(cls, execution: Execution) -> Planner:
         return cls(execution, execution.graph, frozenset(execution.constants))
 
     def selection(self, query: a.Select) -> Selection:
-        inside = replace(self, pinned=frozenset(self.execution.constants))
+        inside = replace(self, pinned=frozenset(self.execution.constants), supplies={})
+        if query.values is not None and not query.having and not is_grouped(query):
+            query = replace(query, pattern=a.join(query.values, query.pattern), values=None)
         values = None if query.values is None else inside.plan(query.values)
         return Selection(query, inside.plan(query.pattern), values, inside._expressions())
 
-    def plan(self, pattern: a.Pattern, is_first: bool = True, early: Conditions = ()) -> Operator:
+    def plan(
+        self, pattern: a.Pattern, is_first: bool = True, early: Sequence[Condition] = ()
+    ) -> Operator:
         """Plan a pattern that, unless it `is_first`, gets rows with bindings from outside it.
 
-        `early` are conditions on its solutions, which are applied as soon as they can be.
+        `early` are portable conditions on the rows that come out. Each is tested as soon as can be.
         """
         execution = self.execution
         match pattern:
             case a.Bgp(triples):
                 if any(type(p) in (a.Inverse, a.Sequence, a.Alternative) for _, p, _ in triples):
                     return self.plan(a.join(*map(unfolded, triples)), is_first, early)
-                checks = [
-                    Check(frozenset(mentioned(c)), partial(self._filter, (c,))) for c in early
-                ]
-                return Conjunction(
-                    execution, execution.snapshot.reasoner(self.graph), triples, checks
-                )
+                return self._conjunction(triples, early)
             case a.Join(parts):
                 return self._join(parts, is_first, early)
             case a.Union(parts):
                 return joins.Union(execution, *(self.plan(part, is_first, early) for part in parts))
-            case a.InGraph(name, inner):
-                plan: Operator = joins.InGraphs(
-                    execution, name, lambda graph: replace(self, graph=graph).plan(inner, False)
+            case a.InGraph(_, inner):
+                return InGraphs(
+                    execution,
+                    pattern,
+                    lambda graph: replace(self, graph=graph).plan(inner, False, early),
+                    self.supplies,
+                    early,
                 )
             case Materialized():
-                plan = ViewScan(execution, pattern)
+                plan: Operator = ViewScan(execution, pattern)
             case a.Values(variables, rows):
                 plan = joins.Values(execution, variables, rows)
             case a.Select():
+                pattern, early = _narrowed(pattern, early)
                 plan = self.selection(pattern)
             case a.Service():
                 from rdflib_granule.engine.service import Service
 
                 plan = Service(execution, pattern, self.pinned)
             case _:
-                plan = self._group(pattern, is_first, early)
-                return plan if is_first else self._scoped(plan, pattern)
+                return self._group(pattern, is_first, early)
         return self._then(plan, early)
 
-    def _scoped(self, plan: Operator, pattern: a.Pattern) -> Operator:
-        uncertain = set(mentioned(pattern)) - always_bound(pattern) - self.pinned
-        return joins.Scoped(plan, uncertain) if uncertain else plan
+    def _conjunction(self, triples: tuple[a.Triple, ...], early: Sequence[Condition]) -> Operator:
+        execution, graph = self.execution, self.graph
+        checks = [
+            Check(
+                each.variables,
+                partial(self._filter, [each]),
+                partial(seek, each, self._expressions),
+            )
+            for each in early
+        ]
+        if isinstance(graph, int):
+            match = partial(Match, execution, execution.snapshot.reasoner(graph))
+        else:
+            match = partial(GraphMatch, execution, graph)
+        return Conjunction(execution, match, triples, checks, self.supplies)
 
-    def _then(self, plan: Operator, conditions: Conditions) -> Operator:
+    def _given(self, supplied: Supplied, node: object) -> Planner:
+        """Give the planner for a piece of algebra that runs after these supplies."""
+        return replace(self, supplies=supplied.to(mentioned(node))) if supplied else self
+
+    def _then(self, plan: Operator, conditions: Sequence[Condition]) -> Operator:
         return joins.Join(self.execution, plan, self._filter(conditions)) if conditions else plan
 
-    def _filter(self, conditions: Conditions) -> Operator:
-        return joins.Filter(self._expressions(), conditions)
+    def _filter(self, conditions: Sequence[Condition]) -> Operator:
+        in_turn = sorted(conditions, key=lambda each: not each.is_portable)
+        return joins.Filter(self._expressions(), tuple(each.expression for each in in_turn))
 
-    def _split(self, conditions: Conditions, pattern: a.Pattern) -> tuple[Conditions, Conditions]:
-        """Part the conditions that the pattern's solutions settle from those that must wait."""
-        if not conditions:
-            return (), ()
-        known = always_bound(pattern).union(self.execution.constants)
-
-        def is_settled(each: a.Expression) -> bool:
-            return (
-                not has_exists(each) and is_repeatable(each) and known.issuperset(mentioned(each))
-            )
-
-        settled = tuple(filter(is_settled, conditions))
-        return settled, tuple(each for each in conditions if each not in settled)
-
-    def _group(
-        self, pattern: a.Filter | a.LeftJoin | a.Minus | a.Extend, is_first: bool, late: Conditions
+    def _filtered(
+        self, pattern: a.Pattern, is_first: bool, conditions: Sequence[Condition]
     ) -> Operator:
-        """Plan a run of operators that each apply to all that precedes them, as one pipeline."""
-        steps: list[Operator] = []
-        rest: a.Pattern = pattern
-        while isinstance(rest, a.Filter | a.LeftJoin | a.Minus | a.Extend):
-            node, rest = rest, rest.left if isinstance(rest, a.LeftJoin | a.Minus) else rest.pattern
-            if isinstance(node, a.Filter):
-                late += conjuncts(node.conditions)
-            early, late = self._split(late, rest)
-            if late:
-                steps.append(self._filter(late))
-            if not isinstance(node, a.Filter):
-                steps.append(self._step(node))
-            late = early
-        first = self.plan(rest, is_first, late)
-        return joins.Join(self.execution, first, *reversed(steps)) if steps else first
+        """Do as `plan`, for conditions of any kind."""
+        plan = self.plan(pattern, is_first, [each for each in conditions if each.is_portable])
+        late = [each for each in conditions if not each.is_portable]
+        return self._after(pattern)._then(plan, late) if late else plan
 
-    def _step(self, node: a.LeftJoin | a.Minus | a.Extend) -> Operator:
-        if isinstance(node, a.Extend):
-            return joins.Bind(self._expressions(), node.variable, node.expression)
-        if isinstance(node, a.LeftJoin):
-            early, late = self._split(conjuncts(node.conditions), node.right)
-            return joins.Optional(
-                self.execution, self._then(self.plan(node.right, False, early), late)
-            )
-        shared = set(in_scope(node.left)).intersection(in_scope(node.right))
-        certain = shared & (always_bound(node.right) | self.pinned)
-        right = self.plan(node.right if shared else a.Union(()), False)
-        return joins.Minus(right, certain, shared - certain)
+    def _after(self, pattern: a.Pattern) -> Planner:
+        return replace(self, supplies=Supplied(self.supplies).add(pattern).to())
 
-    def _join(self, parts: tuple[a.Pattern, ...], is_first: bool, late: Conditions) -> Operator:
-        steps: list[Operator] = []
-        ordered = _in_order(parts)
+    def _group(self, pattern: Link, is_first: bool, early: Sequence[Condition]) -> Operator:
+        base, links = _unchained(pattern)
+        hidden = set() if is_first else set(mentioned(pattern)) - always_bound(base) - self.pinned
+        if not hidden:
+            return self._pipeline(base, links, is_first, early)
+        supplies = {v: supply for v, supply in self.supplies.items() if v not in hidden}
+        inside = [each for each in early if hidden.isdisjoint(each.variables)]
+        plan = replace(self, supplies=supplies)._pipeline(base, links, is_first, inside)
+        return self._then(joins.Scoped(plan, hidden), [c for c in early if c not in inside])
+
+    def _pipeline(
+        self, base: a.Pattern, links: list[Link | a.Join], is_first: bool, late: Sequence[Condition]
+    ) -> Operator:
+        """Plan a pattern and the links that follow it, with each condition as early as it fits."""
+        scope = set(in_scope(base))
+        schedule, steps = Schedule(self.execution.constants), []
+        schedule.add_step(scope, always_bound(base))
+        for link in links:
+            if isinstance(link, a.Filter):
+                schedule.add_conditions(analysed(link.conditions))
+                continue
+            if isinstance(link, a.Extend):
+                variables = {link.variable}
+            else:
+                variables = set(in_scope(link if isinstance(link, a.Join) else link.right))
+            steps.append((link, variables & scope))
+            may_bind = () if isinstance(link, a.Minus) else variables
+            schedule.add_step(may_bind, always_bound(link) if type(link) is a.Join else ())
+            scope.update(may_bind)
+        schedule.add_conditions(late)
+
+        plans = [self._filtered(base, is_first, schedule.after[0])]
+        supplied = Supplied(self.supplies).add(base) if steps else Supplied()
+        for (link, shared), conditions in zip(steps, schedule.after[1:], strict=True):
+            if isinstance(link, a.Join):
+                tested = link, *(each.expression for each in conditions)
+                plans.append(self._given(supplied, tested)._filtered(link, False, conditions))
+                supplied.add(link)
+                continue
+            plans.append(self._step(link, shared, supplied))
+            if conditions:
+                tested = tuple(each.expression for each in conditions)
+                plans.append(self._given(supplied, tested)._filter(conditions))
+        return joins.Join(self.execution, *plans) if steps else plans[0]
+
+    def _step(
+        self, link: a.LeftJoin | a.Minus | a.Extend, shared: set[Variable], supplied: Supplied
+    ) -> Operator:
+        """Plan one link, and note what it supplies. A MINUS has `shared` with what precedes it."""
+        if isinstance(link, a.Extend):
+            expressions = self._given(supplied, link.expression)._expressions()
+            supplied.add(a.Named(link.expression, link.variable))
+            return joins.Bind(expressions, link.variable, link.expression)
+        if isinstance(link, a.Minus):
+            certain = shared & (always_bound(link.right) | self.pinned)
+            right = link.right if shared else a.Union(())
+            plan = self._given(supplied, right).plan(right, False)
+            return joins.Minus(plan, certain, shared - certain)
+        read = mentioned((link.right, link.conditions))
+        plan = self._given(supplied, read)._filtered(link.right, False, analysed(link.conditions))
+        supplied.add(link.right)
+        return joins.Optional(plan, {*read, *self.execution.constants, self.graph})
+
+    def _join(
+        self, parts: tuple[a.Pattern, ...], is_first: bool, early: Sequence[Condition]
+    ) -> Operator:
+        ordered = in_order(parts, early, self.execution.terms)
         if not is_first:
             # Rows from outside may share no variable with a view, and would be crossed with it.
             ordered.sort(key=lambda part: type(part) is Materialized)
-        for part in ordered:
+        schedule, scopes = Schedule(self.execution.constants), list(map(in_scope, ordered))
+        for part, scope in zip(ordered, scopes, strict=True):
             # A view's answers are only candidates, which the triple patterns thin out cheaply.
-            early, late = ((), late) if type(part) is Materialized else self._split(late, part)
-            steps.append(self.plan(part, is_first and not steps, early))
-        return self._then(joins.Join(self.execution, *steps), late)
+            is_final = early and type(part) is not Materialized
+            schedule.add_step(scope, always_bound(part) if is_final else ())
+        schedule.add_conditions(early)
+        steps, supplied, known = list[Operator](), Supplied(self.supplies), set[Variable]()
+        for part, scope, conditions in zip(ordered, scopes, schedule.after, strict=True):
+            planner = self._given(supplied, part)
+            is_apart = known.isdisjoint(scope) and (is_first or type(part) in (a.Values, a.Select))
+            by_value = None
+            if steps and is_apart and any(each.equalities for each in conditions):
+                by_value = planner._by_value(part, is_first, known, conditions)
+            steps.append(by_value or planner.plan(part, is_first and not steps, conditions))
+            if len(steps) < len(ordered):
+                supplied.add(part)
+                known.update(scope)
+        return joins.Join(self.execution, *steps)
+
+    def _by_value(
+        self, part: a.Pattern, is_first: bool, known: set[Variable], conditions: list[Condition]
+    ) -> Operator | None:
+        """Plan a part that only an equality links with the rows so far, if one does."""
+        if type(part) is a.Bgp or self.pinned != self.execution.constants.keys():
+            return None
+        if not isinstance(self.graph, int) or any(type(n) is a.Service for n in walk(part)):
+            return None
+        certain = always_bound(part)
+        # Rows from outside might bind a variable that the part leaves open.
+        scope = set(in_scope(part)) if is_first else certain
+        for equality in (each for condition in conditions for each in condition.equalities):
+            others = mentioned(equality.other)
+            if equality.variable in scope and others and known.issuperset(others):
+                own = [each for each in conditions if each.variables <= certain]
+                plan = ValueJoin(self.plan(part, True, own), equality, self._expressions())
+                return self._then(plan, [each for each in conditions if each not in own])
+        return None
 
     def _expressions(self) -> Expressions:
         plans: dict[tuple[int, frozenset[Variable]], Operator] = {}
@@ -175,49 +254,33 @@ class Planner:
             if key not in plans:
                 plans[key] = replace(self, pinned=self.pinned | key[1]).plan(pattern)
                 expressions.plans.append(plans[key])
-            return joins.has_solution(plans[key], table)
+            return plans[key].has_solution(table)
 
         expressions = Expressions(self.execution, exists)
         return expressions
 
 
-def _in_order(parts: tuple[a.Pattern, ...]) -> list[a.Pattern]:
-    """Start from what is likely to be small, and go on to parts that share a variable with it."""
-
-    def rank(part: a.Pattern) -> int:
-        if isinstance(part, a.Values | a.Select):
-            return 0 if isinstance(part, a.Values) else 1
-        return 4 if isinstance(part, a.Service) else 2 if _names_an_end(part) else 3
-
-    waiting = [part for part in parts if _awaits_endpoint(part)]
-    ready = [part for part in parts if part not in waiting]
-    pending = [(part, set(in_scope(part))) for part in sorted(ready, key=rank)]
-    ordered, known = [], set[Variable]()
-    while pending:
-        at = next((at for at, (_, variables) in enumerate(pending) if variables & known), 0)
-        part, variables = pending.pop(at)
-        ordered.append(part)
-        known |= variables
-    return ordered + waiting
+def _unchained(pattern: Link) -> tuple[a.Pattern, list[Link | a.Join]]:
+    """Give the start of a group, and what follows it in order. A `Join` has only its new parts."""
+    chain: list[Link | a.Join] = []
+    rest: a.Pattern = pattern
+    while isinstance(rest, Link) or (type(rest) is a.Join and isinstance(rest.parts[0], Link)):
+        chain.append(rest)
+        rest = a.pieces(rest)[0] if isinstance(rest, Link) else rest.parts[0]
+    if places := [at for at, link in enumerate(chain) if type(link) is a.Join]:
+        at = places[-_REORDERED_JOINS:][0]
+        chain, rest = chain[:at], chain[at]
+    return rest, [a.Join(link.parts[1:]) if type(link) is a.Join else link for link in chain[::-1]]
 
 
-def _awaits_endpoint(pattern: a.Pattern) -> bool:
-    """Tell whether a SERVICE in the pattern needs its URL from elsewhere."""
-    if isinstance(pattern, a.Bgp | a.Values):
-        return False
-    endpoints = (node.endpoint for node in walk(pattern) if type(node) is a.Service)
-    return any(type(each) is Variable and each not in always_bound(pattern) for each in endpoints)
-
-
-def _names_an_end(pattern: a.Pattern) -> bool:
-    """Tell whether some subject or object is given in every way of matching the pattern."""
-    match pattern:
-        case a.Bgp(triples):
-            return any(type(end) is not Variable for s, _, o in triples for end in (s, o))
-        case a.Union(parts):
-            return all(map(_names_an_end, parts))
-        case a.Join(parts):
-            return any(map(_names_an_end, parts))
-        case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
-            return _names_an_end(inner)
-    return isinstance(pattern, a.InGraph) and _names_an_end(pattern.pattern)
+def _narrowed(query: a.Select, early: Sequence[Condition]) -> tuple[a.Select, list[Condition]]:
+    """Move into a subquery the conditions that mean the same there. Give it, and the others."""
+    if not early or query.limit is not None or query.offset:
+        return query, list(early)
+    passed = always_bound(query)
+    if is_grouped(query):
+        passed &= {variable for key, variable in query.group_by if key == variable}
+    inside = [each for each in early if each.variables and each.variables <= passed]
+    if inside:
+        query = replace(query, pattern=a.Filter(query.pattern, tuple(c.expression for c in inside)))
+    return query, [each for each in early if each not in inside]

@@ -58,7 +58,7 @@ def normal_form(terms: TermDictionary, term: object) -> int:
     try:
         (XSDToPython.get(datatype) or str)(readable)
         normal = Literal(readable, datatype=datatype)
-    except Exception:  # Each datatype's converter has errors of its own.
+    except Exception:  # noqa: BLE001 (each datatype's converter has errors of its own)
         return 0
     return 0 if str(normal) == text else terms.find(normal)
 

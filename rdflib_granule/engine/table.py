@@ -41,7 +41,10 @@ class Table:
         return Table({key: self.columns[key] for key in keys if key in self.columns}, self.size)
 
     def without(self, *keys: Hashable) -> Table:
-        return self.only(key for key in self.columns if key not in keys)
+        columns = self.columns.copy()
+        for key in keys:
+            columns.pop(key, None)
+        return Table(columns, self.size)
 
     def with_column(self, key: Hashable, ids: Ids | int) -> Table:
         column = repeated(ids, self.size) if isinstance(ids, int) else ids

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from uuid import uuid4
 
 import numpy as np
-from rdflib.term import BNode, Variable
+from rdflib.term import BNode, Identifier, Variable
 
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql.algebra import Quad
 from rdflib_granule.storage.blanks import blank_nodes
-from rdflib_granule.storage.ids import IRI, KIND, LITERAL, NO_ROWS, G, Ids, P, Rows, S, rows_of
+from rdflib_granule.storage.ids import IRI, KIND, LITERAL, NO_ROWS, G, P, Rows, S
 from rdflib_granule.storage.terms import TermDictionary
 
 
@@ -26,21 +26,26 @@ def instantiate(
 
     With `fresh_blanks`, each solution gets blank nodes of its own.
     """
-    blanks: dict[BNode, Ids] = {}
-    prefix = f"n{uuid4().hex}"
-
-    def column(term: object) -> Ids | int:
-        if isinstance(term, Variable):
-            return table[term]
-        if not fresh_blanks or not isinstance(term, BNode):
-            return default_graph if term is None else terms.intern(term)
-        if term not in blanks:
-            solutions = np.arange(table.size, dtype=np.uint32)[:, np.newaxis]
-            blanks[term] = blank_nodes(terms, f"{prefix}b{len(blanks)}", solutions)
-        return blanks[term]
-
-    blocks = (rows_of(column(graph), *map(column, triple)) for graph, triple in template)
-    rows = np.concatenate([NO_ROWS, *(blocks if table.size else ())])
+    cells = [default_graph if term is None else term for g, t in template for term in (g, *t)]
+    if not cells or not table.size:
+        return NO_ROWS
+    varying = (Variable, BNode) if fresh_blanks else (Variable,)
+    places: dict[Identifier, list[int]] = {}
+    ids = [0] * len(cells)
+    for at, term in enumerate(cells):
+        if type(term) in varying:
+            places.setdefault(term, []).append(at)
+        else:
+            ids[at] = term if type(term) is int else terms.intern(term)
+    # One row of this array has all the quads of one solution.
+    filled = np.tile(np.array(ids, np.uint32), (table.size, 1))
+    prefix, solutions = f"n{uuid4().hex}", np.arange(table.size, dtype=np.uint32)[:, np.newaxis]
+    for number, (term, columns) in enumerate(places.items()):
+        is_blank = type(term) is BNode
+        column = blank_nodes(terms, f"{prefix}b{number}", solutions) if is_blank else table[term]
+        for at in columns:
+            filled[:, at] = column
+    rows = filled.reshape(-1, 4)
     return rows.compress(rows.all(axis=1), axis=0)
 
 

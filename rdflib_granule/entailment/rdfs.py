@@ -6,6 +6,8 @@ from functools import cache
 from typing import Final
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import WellFormed, either
 from rdflib_granule.entailment.extremes import extreme_pairs
@@ -182,8 +184,9 @@ class RdfsReasoner(Reasoner):
         return relation
 
     def _with_extremes(self, predicate: int, subject: int, obj: int) -> Relation:
-        # Other terms need no entry of their own: it only matters that the end is not open.
-        subject, obj = (end if end in (ANY, THING, NOTHING) else TYPE for end in (subject, obj))
+        subject, obj = (
+            end if end in (ANY, THING, NOTHING) else words.ORDINARY for end in (subject, obj)
+        )
         found = self._extremes.get((predicate, subject, obj))
         if found is None:
             granules = self.granules(CLASSES)
@@ -216,6 +219,14 @@ class RdfsReasoner(Reasoner):
         else:
             used = self.data.predicates
         return union_of([self.subproperties.ancestors(joined([used, _ALWAYS_LISTED]))])
+
+    @lazy
+    def inferred_predicates(self) -> Ids:
+        if self.data is not self._stated:
+            return self.predicates()
+        used = self.data.predicates
+        _, rows, above = self.subproperties.closure(used, True, np.iinfo(np.int64).max)
+        return union_of([above[above != used[rows]], self.subproperties.ancestors(_ALWAYS_LISTED)])
 
 
 @cache

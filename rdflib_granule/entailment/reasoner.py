@@ -11,7 +11,7 @@ from rdflib_granule.entailment.probes import Probe
 from rdflib_granule.entailment.relation import Columns, Relation, union_of
 from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, Ids, P, Rows, rows_of
+from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, P, Rows, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.table import FEW_PREDICATES
@@ -65,6 +65,11 @@ class Reasoner:
         blocks = self.quads.match((self.graph, subject, ANY, obj))
         return union_of(rows[:, P] for rows in blocks)
 
+    @lazy
+    def inferred_predicates(self) -> Ids:
+        """The predicates of which more or less may be listed than was stated."""
+        return self.predicates()
+
     def match(self, subject: int, obj: int) -> Iterator[Rows]:
         """Give the listed triples of all predicates."""
         for predicate in self.predicates(subject, obj).tolist():
@@ -103,6 +108,12 @@ class Reasoner:
     @lazy
     def listed_count(self) -> int:
         return sum(len(rows) for rows in self.match(ANY, ANY))
+
+
+class Stated(Reasoner):
+    """Shows the stated triples."""
+
+    inferred_predicates = NO_IDS
 
 
 class Entailed(Reasoner):

@@ -9,11 +9,13 @@ from typing import Final, TypeAlias
 
 import numpy as np
 
-from rdflib_granule.entailment.reasoner import Entailed, Inferred, Reasoner, Spanning
+from rdflib_granule.entailment.reasoner import Entailed, Inferred, Reasoner, Spanning, Stated
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
+from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.contents import MERGED, NOWHERE, UNION, Contents, moved_to
 from rdflib_granule.storage.ids import ANY, KIND, QUOTED
 from rdflib_granule.storage.quads import QuadSet
+from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.terms import TermDictionary
 
 #: Makes the reasoner of a graph, given the graphs that lend it their axioms.
@@ -65,16 +67,26 @@ class Snapshot:
         merged = replace(self.contents, quads=quads.with_rows(moved_to(MERGED, rows)))
         return self.with_contents(merged), MERGED
 
+    @lazy
+    def named(self) -> IdSet:
+        """The graphs other than the default one and N3's formulas."""
+        graphs = self.contents.graphs()
+        return IdSet(np.sort(graphs[(graphs & KIND != QUOTED) & (graphs != DEFAULT_GRAPH)]))
+
     def named_graphs(self) -> list[int]:
-        graphs = self.contents.graphs().tolist()
-        return [graph for graph in graphs if graph & KIND != QUOTED and graph != DEFAULT_GRAPH]
+        graphs: list[int] = self.named.ids.tolist()
+        return graphs
+
+    def is_named(self, graph: int) -> bool:
+        may_be = graph not in (ANY, DEFAULT_GRAPH) and graph & KIND != QUOTED
+        return may_be and self.contents.has_graph(graph)
 
     def reasoner(self, graph: int) -> Reasoner:
         return self._viewing.get(graph) or _remember(self._viewing, graph, self._view(graph))
 
     def _view(self, graph: int) -> Reasoner:
         if self.view is View.STATED:
-            return Reasoner(self.contents.quads, graph)
+            return Stated(self.contents.quads, graph)
         whole = self._whole(graph)
         if self.view is View.STORE:
             return whole
@@ -89,7 +101,7 @@ class Snapshot:
         # What an N3 formula holds is not asserted, so nothing follows from it.
         is_formula = graph & KIND == QUOTED and graph not in (UNION, NOWHERE, MERGED)
         if self.regime is None or is_formula:
-            return Reasoner(self.contents.quads, graph)
+            return Stated(self.contents.quads, graph)
         return self.regime(self.contents.quads, graph, () if graph == UNION else self.schema)
 
 

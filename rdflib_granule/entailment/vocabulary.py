@@ -25,6 +25,11 @@ def _next_id(term: URIRef) -> int:
     return len(_TERMS) << 2
 
 
+def term_of(id_: int) -> URIRef:
+    """Give the term that one of the constants below stands for."""
+    return _TERMS[(id_ >> 2) - 1]
+
+
 def new_dictionary() -> TermDictionary:
     terms = TermDictionary()
     for term in _TERMS:
@@ -41,6 +46,8 @@ RANGE: Final = _next_id(RDFS.range)
 MEMBERS: Final = _next_id(OWL.members)
 THING: Final = _next_id(OWL.Thing)
 NOTHING: Final = _next_id(OWL.Nothing)
+#: Stands for any term but those two, where it only matters that a pattern's end is not open.
+ORDINARY: Final = TYPE
 
 SUB_CLASS_OF: Final = _next_id(RDFS.subClassOf)
 EQUIVALENT_CLASS: Final = _next_id(OWL.equivalentClass)

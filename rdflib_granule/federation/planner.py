@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 from rdflib.term import URIRef, Variable
 
+from rdflib_granule.engine.conditions import Condition
 from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
 from rdflib_granule.engine.joins import Union
 from rdflib_granule.engine.operator import Operator
-from rdflib_granule.engine.planner import Conditions, Planner
+from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.remote_join import RemoteJoin
 from rdflib_granule.engine.table import Table
 from rdflib_granule.errors import NotRewritable
@@ -68,7 +69,9 @@ class FederatedPlanner(Planner):
     def over(cls, execution: Execution, catalogs: Sequence[Catalog]) -> FederatedPlanner:
         return cls(execution, execution.graph, frozenset(execution.constants), catalogs=catalogs)
 
-    def plan(self, pattern: a.Pattern, is_first: bool = True, early: Conditions = ()) -> Operator:
+    def plan(
+        self, pattern: a.Pattern, is_first: bool = True, early: Sequence[Condition] = ()
+    ) -> Operator:
         if self._can_send(pattern):
             sources = self._sources(pattern)
             if len(sources) == 1 or (sources and _is_a_set_of_single_matches(pattern)):

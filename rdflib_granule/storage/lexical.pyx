@@ -58,6 +58,10 @@ def has_typed_strings(TermDictionary terms not None):
     return typed_stem(terms, XSD_STRING) != 0
 
 
+def has_datatype(TermDictionary terms not None, str iri not None):
+    return typed_stem(terms, iri.encode()) != 0
+
+
 def respelled(TermDictionary terms not None, const uint32_t[:] ids, bint typed):
     """Spell every string with `^^xsd:string`, where the dictionary has that term, or without it.
 

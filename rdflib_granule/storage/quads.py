@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
+from itertools import pairwise
 from typing import Final, TypeVar
 
 import numpy as np
 
 from rdflib_granule.storage.grouping import number_rows
-from rdflib_granule.storage.ids import NO_POSITIONS, NO_ROWS, Mask, Pattern, Positions, Rows
+from rdflib_granule.storage.ids import BLOCK, NO_POSITIONS, NO_ROWS, Mask, Pattern, Positions, Rows
 from rdflib_granule.storage.table import GPSO, Order, QuadTable, order_for
 
 T = TypeVar("T")
@@ -74,7 +75,7 @@ class QuadSet:
         return self.base.test(rows) & ~self.removed.test(rows) | self.added.test(rows)
 
     def join(self, order: Order, patterns: Rows) -> tuple[Positions, Rows]:
-        """Give the quads that match patterns with the order's first two columns bound.
+        """Give the quads that match patterns which bind leading columns of the order.
 
         The first array tells which pattern each quad matched.
         """
@@ -88,6 +89,21 @@ class QuadSet:
             new_origins, new_rows = self.added.sorted_by(order).join(patterns)
             origins, rows = np.concatenate([origins, new_origins]), np.concatenate([rows, new_rows])
         return origins, rows
+
+    def join_in_blocks(self, patterns: Rows) -> Iterator[tuple[Positions, Rows]]:
+        """Do as `join`, a block at a time, for patterns that all bind the same columns."""
+        if not len(patterns):
+            return
+        first: Pattern = tuple(patterns[0].tolist())
+        if len(patterns) == 1:
+            yield from ((np.zeros(len(rows), np.int64), rows) for rows in self.match(first))
+            return
+        order = order_for(first)
+        blocks = self.counts(order, patterns).cumsum() // BLOCK
+        cuts = (blocks[1:] != blocks[:-1]).nonzero()[0] + 1
+        for start, stop in pairwise([0, *cuts.tolist(), len(patterns)]):
+            origins, rows = self.join(order, patterns[start:stop])
+            yield origins + start, rows
 
     def with_rows(self, rows: Rows) -> QuadSet:
         restored, new = self._split(rows)

@@ -255,13 +255,14 @@ cdef class Runs:
         self._check(start, stop)
         rows = np.empty((stop - start, 4), np.uint32)
         cdef uint32_t[:, ::1] out = rows
-        cdef Py_ssize_t at, run = lower_bound(
-            <const uint64_t*>self._offsets, 0, self._run_count, start + 1
-        ) - 1
+        cdef Py_ssize_t at, run = self._run_at(start)
         for at in range(start, stop):
             run += at == self._offsets[run + 1]
             self._spell(self._heads[run], self._pairs[at], &out[at - start, 0])
         return rows
+
+    cdef inline Py_ssize_t _run_at(self, Py_ssize_t at) noexcept nogil:
+        return lower_bound(<const uint64_t*>self._offsets, 0, self._run_count, at + 1) - 1
 
     cdef inline void _spell(self, uint64_t head, uint64_t pair, uint32_t* row) noexcept nogil:
         row[self._columns[0]], row[self._columns[1]] = head >> 32, <uint32_t>head
@@ -286,11 +287,10 @@ cdef class Runs:
         return counts
 
     def join(self, const uint32_t[:, ::1] patterns):
-        """Give the quads that match patterns with a whole head, and for each its pattern's row."""
+        """Give the quads that match patterns' leading ids, and for each its pattern's row."""
         cdef int64_t[:, ::1] spans = np.empty((patterns.shape[0], 2), np.int64)
-        cdef Py_ssize_t row, at, total = 0
+        cdef Py_ssize_t row, at, run, total = 0
         cdef Span span
-        cdef uint64_t head
         for row in range(patterns.shape[0]):
             span = self._span_of_row(&patterns[row, 0])
             spans[row, 0], spans[row, 1] = span.start, span.stop
@@ -301,10 +301,13 @@ cdef class Runs:
         cdef uint32_t[:, ::1] row_out = rows
         total = 0
         for row in range(patterns.shape[0]):
-            head = packed(patterns[row, self._columns[0]], patterns[row, self._columns[1]])
+            if spans[row, 0] == spans[row, 1]:
+                continue
+            run = self._run_at(spans[row, 0])
             for at in range(spans[row, 0], spans[row, 1]):
+                run += at == self._offsets[run + 1]
                 origin_out[total] = row
-                self._spell(head, self._pairs[at], &row_out[total, 0])
+                self._spell(self._heads[run], self._pairs[at], &row_out[total, 0])
                 total += 1
         return origins, rows
 

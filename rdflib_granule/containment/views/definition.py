@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rdflib.term import URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import Conjunctive, Undecided, branches
-from rdflib_granule.engine.planner import conjuncts
+from rdflib_granule.engine.conditions import conjuncts
 from rdflib_granule.errors import QueryError
 from rdflib_granule.geometry.vocabulary import PREDICATES
 from rdflib_granule.rewriting.schema import EXTREMES

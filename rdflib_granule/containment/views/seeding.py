@@ -17,10 +17,11 @@ from rdflib_granule.containment.conjunctive import oriented, replaced
 from rdflib_granule.containment.matching import embedding
 from rdflib_granule.containment.views.index import ViewIndex
 from rdflib_granule.containment.views.materialization import View
+from rdflib_granule.engine.conditions import Conditions, conjuncts
 from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.materialized import Materialized
 from rdflib_granule.engine.paths import unfolded
-from rdflib_granule.engine.planner import Conditions, conjuncts
+from rdflib_granule.engine.supplies import Supplied
 from rdflib_granule.engine.table import Table
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.snapshot import Snapshot
@@ -59,6 +60,9 @@ class Seeding:
         return query if body is query.body else replace(query, body=body)
 
     def _selection(self, query: a.Select) -> a.Select:
+        supplies = Supplied().add(a.join(query.pattern, query.values or a.Bgp())).to().values()
+        if any(each.is_special(self._snapshot.terms.scratch()) for each in supplies):
+            return query  # A view lists matches, and such a term finds more.
         pattern, _ = self._visit(query.pattern, ())
         if pattern is query.pattern or _depends_on_order(query):
             return query

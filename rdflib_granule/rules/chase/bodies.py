@@ -8,7 +8,7 @@ from functools import partial
 
 from rdflib_granule.engine.conjunction import Check, Conjunction
 from rdflib_granule.engine.execution import Execution, Options
-from rdflib_granule.engine.joins import has_solution
+from rdflib_granule.engine.matching import Match
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.table import UNIT, Table, concatenated
 from rdflib_granule.engine.templates import instantiate
@@ -54,7 +54,9 @@ class Bodies:
     ) -> Operator:
         testing = partial(_Testing, self.execution, self.world)
         checks = [Check(frozenset(test.variables), partial(testing, test)) for test in tests]
-        return Conjunction(self.execution, view, tuple(triples), checks)
+        return Conjunction(
+            self.execution, partial(Match, self.execution, view), tuple(triples), checks
+        )
 
     def of_axioms(self, clause: Clause) -> Table:
         if not clause.axioms:
@@ -80,4 +82,4 @@ class Bodies:
         return self.of_body(clause, start) if start.size else iter(())
 
     def satisfies_head(self, clause: Clause, frontier: Table) -> Mask:
-        return has_solution(self.plan(self.world, clause.head), frontier)
+        return self.plan(self.world, clause.head).has_solution(frontier)

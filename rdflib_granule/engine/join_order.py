@@ -1,0 +1,99 @@
+"""Orders the parts of a join, by their text alone. Triple patterns are ordered by the data."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Final
+
+from rdflib.term import Variable
+
+from rdflib_granule.engine.conditions import Condition
+from rdflib_granule.engine.supplies import Supplied
+from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.analysis import always_bound, in_scope, mentioned, walk
+from rdflib_granule.storage.terms import TermDictionary
+
+# Tables of VALUES are crossed with each other, before any pattern, up to this many rows.
+_SMALL_PRODUCT: Final = 4096
+
+
+def in_order(
+    parts: Sequence[a.Pattern], conditions: Sequence[Condition], terms: TermDictionary
+) -> list[a.Pattern]:
+    """Start from what is likely to be small, and go on to parts that are linked with it."""
+    chosen = {v for each in conditions if len(each.choices) == 1 for v in each.choices}
+    links = [each.variables for each in conditions if each.equalities]
+
+    def rank(part: a.Pattern) -> int:
+        if isinstance(part, a.Values | a.Select):
+            return 0 if isinstance(part, a.Values) else 1
+        return 4 if isinstance(part, a.Service) else 2 if _names_an_end(part, chosen) else 3
+
+    ready, waiting = list[a.Pattern](), list[a.Pattern]()
+    for part in parts:
+        (waiting if _awaits_endpoint(part) else ready).append(part)
+    ready.sort(key=rank)
+    leading = _suppliers(ready, terms)
+    pending = [(part, set(in_scope(part))) for at, part in enumerate(ready) if at not in leading]
+    ordered = [ready[at] for at in leading]
+    known = {variable for part in ordered for variable in in_scope(part)}
+    while pending:
+        linked = known.union(*(link for link in links if link & known)) if links else known
+        at = next((at for at, (_, variables) in enumerate(pending) if variables & linked), 0)
+        part, variables = pending.pop(at)
+        ordered.append(part)
+        known |= variables
+    return ordered + waiting
+
+
+def _suppliers(parts: list[a.Pattern], terms: TermDictionary) -> list[int]:
+    """Give the places of the parts that go first, for the sake of terms that they supply."""
+    supplies = {at: found for at, part in enumerate(parts) if (found := Supplied().add(part).to())}
+    if not supplies or (list(supplies) == [0] and type(parts[0]) is a.Values):
+        return list(supplies)
+    users: dict[Variable, set[int]] = {}
+    for at, part in enumerate(parts):
+        for variable in () if type(part) is a.Values else mentioned(part):
+            users.setdefault(variable, set()).add(at)
+    triples = (node for node in walk(tuple(parts)) if type(node) is a.Triple)
+    predicates = {triple.predicate for triple in triples}
+    leading, product = [], 1
+    for at, found in supplies.items():
+        used = [variable for variable in found if users.get(variable, {at}) != {at}]
+        part = parts[at]
+        size = product * len(part.rows) if type(part) is a.Values else 0
+        if used and size and (size <= _SMALL_PRODUCT or not leading):
+            product = size
+        elif not any(each in predicates or found[each].is_special(terms) for each in used):
+            continue
+        leading.append(at)
+    return leading
+
+
+def _awaits_endpoint(pattern: a.Pattern) -> bool:
+    """Tell whether a SERVICE in the pattern needs its URL from elsewhere."""
+    if isinstance(pattern, a.Bgp | a.Values):
+        return False
+    endpoints = (node.endpoint for node in walk(pattern) if type(node) is a.Service)
+    return any(type(each) is Variable and each not in always_bound(pattern) for each in endpoints)
+
+
+def _names_an_end(pattern: a.Pattern, chosen: Collection[Variable]) -> bool:
+    """Tell whether some subject or object is given, or `chosen`, in every way of matching."""
+    pending = [pattern]
+    while pending:
+        match pending.pop():
+            case a.Bgp(triples):
+                ends = (end for subject, _, obj in triples for end in (subject, obj))
+                if any(type(end) is not Variable or end in chosen for end in ends):
+                    return True
+            case a.Union(parts):
+                if all(_names_an_end(part, chosen) for part in parts):
+                    return True
+            case a.Join(parts):
+                pending += parts
+            case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
+                pending.append(inner)
+            case a.InGraph(_, inner):
+                pending.append(inner)
+    return False
