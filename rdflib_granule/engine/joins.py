@@ -169,11 +169,11 @@ def _filled(row: Table, size: int) -> dict[Variable, Ids]:
 class KeyIndex:
     """Finds the rows of a column of keys that equal other keys."""
 
-    def __init__(self, keys: Packed) -> None:
+    def __init__(self, keys: Ids | Packed) -> None:
         self._order = keys.argsort(kind="stable")
         self._keys = keys[self._order]
 
-    def join(self, wanted: Packed) -> Iterator[tuple[Positions, Positions]]:
+    def join(self, wanted: Ids | Packed) -> Iterator[tuple[Positions, Positions]]:
         """Give the matches in blocks, as rows of `wanted` and rows of the indexed keys."""
         stops = self._keys.searchsorted(wanted, "right")
         ends = (stops - self._keys.searchsorted(wanted)).cumsum()

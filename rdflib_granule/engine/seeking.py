@@ -15,6 +15,7 @@ from rdflib.term import Literal, Variable
 
 from rdflib_granule.engine.conditions import Choice, Condition, Equality
 from rdflib_granule.engine.expressions import Expressions
+from rdflib_granule.engine.expressions.arrays import equality_keys, has_floats
 from rdflib_granule.engine.joins import KeyIndex
 from rdflib_granule.engine.matching import Match, sampled
 from rdflib_granule.engine.operator import Operator
@@ -23,7 +24,7 @@ from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.sparql.writer import Writer
-from rdflib_granule.storage.ids import NO_IDS, Ids, Packed, ids_of, is_literal
+from rdflib_granule.storage.ids import NO_IDS, Ids, Positions, ids_of, is_literal
 from rdflib_granule.storage.lexical import has_datatype, has_typed_strings
 from rdflib_granule.storage.search import IdSet, distinct
 from rdflib_granule.storage.terms import TermDictionary
@@ -47,10 +48,6 @@ _DERIVED_STRINGS: Final = [
         "ENTITY",
     ]
 ]
-
-
-def _keys(expressions: Expressions, ids: Ids) -> Packed:
-    return np.where(is_literal(ids), 2, ids).astype(np.uint64)
 
 
 def seek(
@@ -163,8 +160,9 @@ class _Among(Seek):
             return distinct(allowed)
         found = self._range(variable)
         found = found[is_literal(found)]
-        wanted = _keys(self._expressions, ids_of(*map(intern, choice.equal)))
-        return union_of([allowed, found[np.isin(_keys(self._expressions, found), wanted)]])
+        wanted = ids_of(*map(intern, choice.equal))
+        matches = _Values(self.execution.terms, wanted).join(found)
+        return union_of([allowed, *(found[rows] for rows, _ in matches)])
 
     def _blocks(self, table: Table) -> Iterator[Table]:
         done: dict[Variable, IdSet] = {}
@@ -205,19 +203,34 @@ class _Equal(Seek):
             yield from self._matched(block, variable)
 
 
+class _Values:
+    """A column of terms, indexed by keys that equal values share."""
+
+    def __init__(self, terms: TermDictionary, ids: Ids) -> None:
+        self._terms, self._ids, self._has_floats = terms, ids, has_floats(terms, ids)
+        self._indexes: dict[bool, KeyIndex] = {}
+
+    def join(self, wanted: Ids) -> Iterator[tuple[Positions, Positions]]:
+        """Pair rows of `wanted` with the rows here that may have the same value."""
+        single = self._has_floats or has_floats(self._terms, wanted)
+        if single not in self._indexes:
+            self._indexes[single] = KeyIndex(equality_keys(self._terms, self._ids, single))
+        return self._indexes[single].join(equality_keys(self._terms, wanted, single))
+
+
 class _ByValue:
     """Solutions, indexed by the value of an equality's key."""
 
     def __init__(self, solutions: Table, equality: Equality, expressions: Expressions) -> None:
         values = expressions.values(equality.key, solutions) if solutions.size else NO_IDS
         self._solutions, self._expressions = solutions.where(values != 0), expressions
-        self._index = KeyIndex(_keys(expressions, values[values != 0]))
+        self._index = _Values(expressions.execution.terms, values[values != 0])
 
     def joined(self, table: Table, values: Ids) -> Iterator[Table]:
         """Join each row with the solutions whose key may equal its value."""
         table, values = table.where(values != 0), values[values != 0]
         merged = self._expressions.execution.merged
-        for rows, partners in self._index.join(_keys(self._expressions, values)):
+        for rows, partners in self._index.join(values):
             if (block := merged(table.take(rows), self._solutions.take(partners).columns)).size:
                 yield block
 
