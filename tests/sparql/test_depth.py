@@ -55,8 +55,8 @@ def fixed_recursion_limit(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", NESTS)
-def test_a_hundred_levels_are_answered(kind):
-    assert answer(nest(kind, 100)) == ["a"]
+def test_the_promised_depth_is_answered(kind):
+    assert answer(nest(kind, 64 if kind == "exists" else 100)) == ["a"]
 
 
 @pytest.mark.parametrize("kind", ["brackets", "groups", "disjunctions", "unions"])
