@@ -28,12 +28,21 @@ def iri(name: str) -> URIRef:
     return URIRef(NAMESPACE + name)
 
 
-# XML 1.0 (fifth edition), productions 4 and 4a, less the colon.
-_NAME_START: Final = (
-    r"A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    r"\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+#: The characters that may start an XML name, and those that may follow (XML 1.0, productions 4
+#: and 4a). Each two characters are the ends of a range.
+NAME_START: Final = (
+    "::AZ__az\xc0\xd6\xd8\xf6\xf8\u02ff\u0370\u037d\u037f\u1fff\u200c\u200d\u2070\u218f"
+    "\u2c00\u2fef\u3001\ud7ff\uf900\ufdcf\ufdf0\ufffd\U00010000\U000effff"
 )
-_NAME_PART: Final = rf"{_NAME_START}\-.0-9\xb7\u0300-\u036f\u203f\u2040"
+NAME_PART: Final = NAME_START + "-.09\xb7\xb7\u0300\u036f\u203f\u2040"
+
+
+def _one_of(ends: str) -> str:
+    ranges = (rf"\U{ord(a):08x}-\U{ord(b):08x}" for a, b in zip(ends[::2], ends[1::2], strict=True))
+    return f"[{''.join(ranges)}]"
+
+
+_NAME: Final = f"{_one_of(NAME_START)}{_one_of(NAME_PART)}*"
 
 _TABLE: Final = (
     # One for each kind, in the order of the kinds.
@@ -75,9 +84,9 @@ _TABLE: Final = (
     Datatype(iri("normalizedString"), Kind.STRING, pattern=r"[^\t\n\r]*"),
     Datatype(iri("token"), Kind.STRING, pattern=r"(?:[^\t\n\r ]+(?: [^\t\n\r ]+)*)?"),
     Datatype(iri("language"), Kind.STRING, pattern=r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*"),
-    Datatype(iri("NMTOKEN"), Kind.STRING, pattern=f"[:{_NAME_PART}]+"),
-    Datatype(iri("Name"), Kind.STRING, pattern=f"[:{_NAME_START}][:{_NAME_PART}]*"),
-    Datatype(iri("NCName"), Kind.STRING, pattern=f"[{_NAME_START}][{_NAME_PART}]*"),
+    Datatype(iri("NMTOKEN"), Kind.STRING, pattern=f"{_one_of(NAME_PART)}+"),
+    Datatype(iri("Name"), Kind.STRING, pattern=_NAME),
+    Datatype(iri("NCName"), Kind.STRING, pattern=f"(?!.*:){_NAME}"),
 )
 
 #: Each datatype by its row. The row of a kind's own datatype is the number of the kind.

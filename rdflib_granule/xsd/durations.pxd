@@ -2,7 +2,7 @@
 
 from rdflib_granule.xsd.value cimport Arena, Exact, Value
 
-# Make a duration of whole months, or an ERROR if the signs are opposite.
+# Make a duration of whole months, or an ERROR if the signs are opposite or the months overflow.
 cdef int compose(Value* out, int kind, Exact months, Exact seconds) except -1
 
 # Read a duration, or tell that the text is none of this kind.

@@ -15,8 +15,6 @@ from rdflib_granule.xsd.value cimport (
     set_exact,
 )
 
-from rdflib_granule.errors import LimitExceeded
-
 # The units in the order in which they are written, and their sizes in months or in seconds.
 cdef enum:
     YEARS, MONTHS, DAYS, HOURS, MINUTES, SECONDS, UNITS
@@ -33,9 +31,7 @@ START_MONTHS[:] = [9, 2, 3, 7]
 
 
 cdef int compose(Value* out, int kind, Exact months, Exact seconds) except -1:
-    if months.scale == LARGE:
-        raise LimitExceeded("a duration has 2**63 months or more")
-    if exact.sign(months) * exact.sign(seconds) < 0:
+    if months.scale == LARGE or exact.sign(months) * exact.sign(seconds) < 0:
         set_error(out)
     else:
         set_exact(out, kind, seconds)
@@ -70,7 +66,7 @@ cdef bint read(Value* out, int kind, const char* at, const char* end, Arena aren
         total[0] = exact.plus(total[0], amount, arena)
         at, unit = letter + 1, unit + 1
     compose(out, kind, months, seconds)
-    return True
+    return out.kind == kind
 
 
 cdef bytes in_unit(Exact amount, int unit):

@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Final, NamedTuple, TypeAlias
 from unicodedata import category
 
+from rdflib_granule.xsd.datatypes import NAME_PART, NAME_START
+
 #: The first and the last character.
 Range: TypeAlias = tuple[str, str]
 
@@ -28,12 +30,6 @@ _CATEGORIES: Final = {
     for major, *minors in ("Lultmo", "Mnce", "Ndlo", "Pcdseifo", "Zslp", "Smcko", "Ccfon")
     for minor in ("", *minors)
 }
-# Pairs of ends, from XML 1.0's productions NameStartChar and NameChar.
-_NAME_START: Final = (
-    "::AZ__az\xc0\xd6\xd8\xf6\xf8\u02ff\u0370\u037d\u037f\u1fff\u200c\u200d\u2070\u218f"
-    "\u2c00\u2fef\u3001\ud7ff\uf900\ufdcf\ufdf0\ufffd\U00010000\U000effff"
-)
-_NAME: Final = _NAME_START + "-.09\xb7\xb7\u0300\u036f\u203f\u2040"
 
 
 class CharacterClass(NamedTuple):
@@ -104,7 +100,7 @@ def of_escape(letter: str) -> CharacterClass:
         return _of_category("Nd")
     if letter == "w":
         return _where(lambda char: category(char)[0] not in "PZC")
-    return _between({"s": "\t\n\r\r  ", "i": _NAME_START, "c": _NAME}[letter])
+    return _between({"s": "\t\n\r\r  ", "i": NAME_START, "c": NAME_PART}[letter])
 
 
 def of_property(name: str) -> CharacterClass | None:
