@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
+from itertools import islice
 from typing import Final, NamedTuple, TypeAlias
 
 from rdflib.namespace import RDF
@@ -23,6 +24,7 @@ MakeMatch: TypeAlias = Callable[[Triple, set[Variable], Supplies], Match]
 
 # No unconnected pattern is counted while another step grows the table less than this.
 _MODEST_GROWTH: Final = 8
+_MOST_COMPARED: Final = 64
 _TYPE: Final = RDF.type
 
 
@@ -73,7 +75,7 @@ class _Order:
             self._checks.remove(check)
             return check.make()
         else:
-            option = self._least_growing(table, list(map(self._option, self._matches)))
+            option = self._least_growing(table, list(map(self._option, self._nearest())))
         self._matches.remove(option.match)
         if option.settles is not None:
             self._checks.remove(option.settles)
@@ -82,6 +84,13 @@ class _Order:
             option.step.estimate = self._expected = rows * option.step.growth(table)
         unbound -= option.match.variables
         return option.step
+
+    def _nearest(self) -> list[Match]:
+        """Give the patterns to choose from: all, or of very many some that are connected."""
+        if len(self._matches) <= _MOST_COMPARED:
+            return self._matches
+        connected = (match for match in self._matches if not match.variables <= self._unbound)
+        return list(islice(connected, _MOST_COMPARED)) or self._matches
 
     def _option(self, match: Match) -> _Option:
         options = [

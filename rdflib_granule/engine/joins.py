@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator
-from typing import Final, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from rdflib.term import Variable
@@ -11,7 +11,7 @@ from rdflib.term import Variable
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.operator import Operator, pipeline
-from rdflib_granule.engine.table import Table, coalesced, concatenated
+from rdflib_granule.engine.table import WIDE, Table, coalesced, concatenated
 from rdflib_granule.sparql.algebra import Expression, Term
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import BLOCK, Ids, Packed, Positions, pack
@@ -19,8 +19,6 @@ from rdflib_granule.storage.search import distinct
 
 Variables: TypeAlias = Collection[Variable]
 
-# From this many columns or branches on, a fixed cost for each one matters.
-_WIDE: Final = 16
 
 
 class Join(Operator):
@@ -32,7 +30,7 @@ class Join(Operator):
 class Union(Operator):
     def _run(self, table: Table) -> Iterator[Table]:
         blocks = (block for child in self.children for block in child.run(table))
-        return coalesced(blocks) if len(self.children) > _WIDE else blocks
+        return coalesced(blocks) if len(self.children) > WIDE else blocks
 
 
 class Filter(Operator):
@@ -83,7 +81,7 @@ class Optional(Operator):
         others = table.without(*self._read)
         for block in coalesced(self._extended(table.only(self._read).numbered(self))):
             rows, block = block[self], block.without(self)
-            if len(others.columns) > _WIDE and _is_a_permutation(rows, table.size):
+            if len(others.columns) > WIDE and _is_a_permutation(rows, table.size):
                 kept, block = others, block.take(rows.argsort())
             else:
                 kept = others.take(rows)
@@ -128,9 +126,13 @@ class Minus(Scoped):
         return "minus"
 
     def _run(self, table: Table) -> Iterator[Table]:
-        kept, overlapping = np.ones(table.size, np.bool_), np.zeros(table.size, np.bool_)
+        overlapping = np.zeros(table.size, np.bool_)
         for variable in self._certain:
             overlapping |= table[variable] != 0
+        if not self._variables and overlapping.all():
+            yield table.where(~self.children[0].has_solution(table))
+            return
+        kept = np.ones(table.size, np.bool_)
         for block in self._inside(table.numbered(self)):
             overlaps = overlapping[block[self]]
             for variable in self._variables:

@@ -10,6 +10,9 @@ import numpy as np
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import BLOCK, Ids, Mask, Positions, joined, repeated
 
+#: From this many columns or branches on, a fixed cost for each one matters.
+WIDE: Final = 16
+
 
 class Table:
     """A column's key is a variable, or any private object. A missing column is all unbound."""
@@ -24,6 +27,8 @@ class Table:
         return np.zeros(self.size, np.uint32) if column is None else column
 
     def take(self, rows: Positions | Ids) -> Table:
+        if len(self.columns) > WIDE and np.array_equal(rows, np.arange(self.size)):
+            return self
         return Table({key: column.take(rows) for key, column in self.columns.items()}, len(rows))
 
     def where(self, mask: Mask) -> Table:
@@ -67,7 +72,10 @@ class Table:
 
     def crossed(self, columns: dict[Any, Ids], size: int) -> Iterator[Table]:
         """Pair each row with each of `size` rows of other columns."""
-        if self.size == 1:
+        if size == 1 and len(self.columns) > WIDE:
+            own = {key: column.repeat(self.size) for key, column in columns.items()}
+            yield Table(self.columns | own, self.size)
+        elif self.size == 1:
             own = {key: column.repeat(size) for key, column in self.columns.items()}
             yield Table(own | columns, size)
         elif size:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from itertools import chain
 
 import numpy as np
@@ -68,6 +69,9 @@ class Union(Relation):
         for part in self._parts[1:]:
             found = found | part.test(subjects, objects)
         return found
+
+    def has(self, keys: Ids, backward: bool = False) -> Mask:
+        return reduce(np.logical_or, (part.has(keys, backward) for part in self._parts))
 
     def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
         return chain.from_iterable(part.follow(keys, backward) for part in self._new_parts)

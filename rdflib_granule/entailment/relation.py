@@ -25,12 +25,15 @@ from rdflib_granule.storage.ids import (
     repeated,
     unpack,
 )
-from rdflib_granule.storage.search import SortedPairs, distinct
+from rdflib_granule.storage.search import IdSet, SortedPairs, distinct
 
 #: For each match, the row of its key and the id at its other end.
 Matches: TypeAlias = tuple[Positions, Ids]
 #: Subjects and their objects.
 Columns: TypeAlias = tuple[Ids, Ids]
+
+# Reading this many pairs costs about as much as searching for one key.
+_PAIRS_PER_SEARCH: Final = 16
 
 
 class Relation(ABC):
@@ -169,6 +172,11 @@ class Pairs(Relation):
     def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
         pairs = self._probe.pairs(backward)
         return in_blocks(lambda some: pairs.follow(some, BLOCK), keys)
+
+    def has(self, keys: Ids, backward: bool = False) -> Mask:
+        if len(keys) * _PAIRS_PER_SEARCH < self.size:
+            return super().has(keys, backward)
+        return IdSet(self.ends(backward)).test(keys)
 
     def others(self, key: int, backward: bool) -> Iterable[Ids]:
         pairs = self._probe.pairs(backward)
