@@ -59,8 +59,8 @@ def disagreements(rows, ours, expected):
     return [each for each in zip(rows, ours, expected, strict=True) if each[1] != each[2]]
 
 
-def doubled(times, text="a"):
-    """Binds ?s to 2 ** times copies of the text."""
+def doubled(times):
+    """Binds ?s to 2 ** times letters."""
     names = [*(f"?s{n}" for n in range(times)), "?s"]
     steps = (f"BIND (CONCAT({names[n]}, {names[n]}) AS {names[n + 1]})" for n in range(times))
-    return f'BIND ("{text}" AS ?s0) {" ".join(steps)}'
+    return f'BIND ("a" AS ?s0) {" ".join(steps)}'

@@ -164,6 +164,8 @@ def test_what_only_python_has_is_refused_aloud(pattern):
         (("abracadabra", "a(.)", "a$1$1"), "abbraccaddabbra"),
         (("abracadabra", ".*?", "$1"), None),
         (("abcd", "(ab)|(a)", "[1=$1][2=$2]"), "[1=ab][2=]cd"),
+        (("ababab", "^ab", "-"), "-abab"),
+        (("bab", "^ab", "-"), "bab"),
         (("ab", "(a)", "$10$7$01"), "a0ab"),
         (("ab", "a", r"\$1\\"), r"$1\b"),
         (("ab", "x", "$x"), None),

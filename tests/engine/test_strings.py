@@ -62,6 +62,12 @@ def test_long_texts_agree_with_python(function, model):
     assert results(function, rows) == [model(text) for (text,) in rows]
 
 
+@pytest.mark.parametrize(("function", "model"), [("UCASE", str.upper), ("LCASE", str.lower)])
+def test_every_character_with_cases_agrees_with_python(function, model):
+    rows = [(char,) for char in map(chr, range(0x20000)) if char.lower() != char.upper()]
+    assert results(function, rows) == [model(char) for (char,) in rows]
+
+
 def test_a_substring_is_the_characters_at_the_positions_named():
     rng = random.Random(0)
     rows = [(*texts(rng, [12]), rng.randint(-3, 14), rng.randint(-2, 14)) for _ in range(300)]

@@ -10,15 +10,8 @@ from urllib.parse import urlencode
 import pytest
 
 from rdflib_granule.cli import main
+from tests.engine.calling import doubled
 from tests.server.calling import BEARER, served, with_token
-
-
-def doubled(times):
-    """Binds ?s to 2 ** times letters."""
-    names = [*(f"?s{n}" for n in range(times)), "?s"]
-    steps = (f"BIND (CONCAT({names[n]}, {names[n]}) AS {names[n + 1]})" for n in range(times))
-    return f'BIND ("a" AS ?s0) {" ".join(steps)}'
-
 
 # From each of 16 million letters, it looks ahead to the end.
 ENDLESS_REGEX = f'{doubled(24)} FILTER regex(?s, "a(?=a*b)")'

@@ -6,13 +6,13 @@ takes 165 MB to install and 90 ms to import.
 """
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DecodeUTF8
+from cpython.unicode cimport Py_UNICODE_TOLOWER, Py_UNICODE_TOUPPER, PyUnicode_DecodeUTF8
 from libc.math cimport INFINITY, floor
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from rdflib_granule.engine.expressions.functions cimport Function
-from rdflib_granule.engine.expressions.utf8 cimport find, length, skip
+from rdflib_granule.engine.expressions.utf8 cimport decode, find, length, skip
 from rdflib_granule.xsd.arithmetic cimport as_double
 from rdflib_granule.xsd.value cimport is_number, set_boolean, set_error, set_integer
 
@@ -91,29 +91,41 @@ cdef int substr(Evaluator evaluator, Value* out, const Value** arguments, Py_ssi
 
 
 cdef inline uint64_t flipped(uint64_t word, uint8_t first) noexcept:
-    """Change the case of those of eight ASCII bytes that are among the 26 from `first`."""
-    cdef uint64_t ones = 0x0101010101010101ULL
-    cdef uint64_t from_first = word + ones * (0x80 - first)
-    cdef uint64_t past_last = word + ones * (0x80 - first - 26)
-    return word ^ (from_first & ~past_last & ones * 0x80) >> 2
+    """Change the case of those of eight bytes that are among the 26 ASCII letters from `first`."""
+    cdef uint64_t ones = 0x0101010101010101ULL, low = word & ones * 0x7F
+    cdef uint64_t from_first = low + ones * (0x80 - first)
+    cdef uint64_t past_last = low + ones * (0x80 - first - 26)
+    return word ^ (from_first & ~past_last & ~word & ones * 0x80) >> 2
+
+
+cdef bint changes_beyond_ascii(const uint8_t* text, Py_ssize_t size, bint upward) noexcept:
+    cdef Py_ssize_t at
+    cdef Py_UCS4 code
+    for at in range(size):
+        if text[at] >= 0xC0:
+            code = decode(text + at, size - at)
+            if code != (Py_UNICODE_TOUPPER(code) if upward else Py_UNICODE_TOLOWER(code)):
+                return True
+    return False
 
 
 cdef int recase(Evaluator evaluator, Value* out, const Value* text, bint upward) except -1:
     cdef str function = "UCASE" if upward else "LCASE"
+    cdef const uint8_t* source = <const uint8_t*>text.text
     cdef Py_ssize_t at = 0, size = text.size
     cdef char* room = reserve(evaluator, size, function)
     cdef uint8_t first = b"a" if upward else b"A"
     cdef uint64_t word, seen = 0
     while at + 8 <= size:
-        memcpy(&word, text.text + at, 8)
+        memcpy(&word, source + at, 8)
         seen |= word
         word = flipped(word, first)
         memcpy(room + at, &word, 8)
         at += 8
     for at in range(at, size):
-        seen |= <uint8_t>text.text[at]
-        room[at] = <char>flipped(<uint8_t>text.text[at], first)
-    if not seen & 0x8080808080808080ULL:
+        seen |= source[at]
+        room[at] = <char>flipped(source[at], first)
+    if not seen & 0x8080808080808080ULL or not changes_beyond_ascii(source, size, upward):
         set_like(out, text, room, size)
         return 0
     cdef str decoded = PyUnicode_DecodeUTF8(text.text, size, "surrogatepass")

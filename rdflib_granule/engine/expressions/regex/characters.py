@@ -26,9 +26,9 @@ _CASE_DISTANCE: Final = ord("a") - ord("A")
 # No plane above the first two has cased letters.
 _END_OF_CASES: Final = 0x20000
 _CATEGORIES: Final = {
-    major + minor
-    for major, *minors in ("Lultmo", "Mnce", "Ndlo", "Pcdseifo", "Zslp", "Smcko", "Ccfon")
-    for minor in ("", *minors)
+    letters[0] + minor
+    for letters in ("Lultmo", "Mnce", "Ndlo", "Pcdseifo", "Zslp", "Smcko", "Ccfon")
+    for minor in ("", *letters[1:])
 }
 
 

@@ -36,6 +36,9 @@ cdef inline void give_back(Matcher matcher) noexcept:
 
 
 cdef inline bint finds(Evaluator evaluator, Program program, const char* text, size_t n) except -1:
+    if program.literal is not None:
+        spend_on(evaluator, n)
+        return program.find_literal(text, n, 0) >= 0
     cdef Matcher matcher = borrowed()
     matcher.start(program, text, n, evaluator.execution)
     cdef bint found = matcher.advance()

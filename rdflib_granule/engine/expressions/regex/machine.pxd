@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 # An instruction is an operation and one operand. A jump's operand counts from the jump itself.
@@ -37,6 +38,7 @@ ctypedef struct Frame:
     Py_ssize_t position
 
 
+@cython.final
 cdef class Program:
     cdef Instruction* code
     cdef readonly Py_ssize_t size
@@ -44,6 +46,8 @@ cdef class Program:
     cdef str excerpt
     # The text to look for, if that is all the program does.
     cdef bytes literal
+    # Whether every match is at the start of the text.
+    cdef bint is_anchored
     cdef Py_ssize_t rows
     # The one byte that every match begins with, or -1.
     cdef int only_first
@@ -51,11 +55,15 @@ cdef class Program:
     # What classes have said of characters beyond ASCII, as a direct-mapped cache.
     cdef uint64_t* answers
 
+    # Give the first position of `literal` from a position on, or -1.
+    cdef Py_ssize_t find_literal(self, const char* text, Py_ssize_t size, Py_ssize_t at) except -2
+
     cdef int _load(self, list code) except -1
     cdef void _number_forks(self) noexcept
     cdef void _find_first_bytes(self) noexcept
 
 
+@cython.final
 cdef class Matcher:
     cdef object _execution
     cdef Py_ssize_t _fuel

@@ -59,11 +59,12 @@ cdef class Program:
         self._load(code)
         self._number_forks()
         self._find_first_bytes()
-        cdef Py_ssize_t at = 0
+        self.is_anchored = not begins_with(self.code, ANYWHERE)
+        cdef Py_ssize_t start = self.code[0].op == TEXT_START, at = start
         while self.code[at].op == BYTE:
             at += 1
-        if 0 < at <= MAX_LITERAL and at == self.size - 1:
-            self.literal = bytes([operand for _, operand in code[:at]])
+        if start < at <= MAX_LITERAL and at == self.size - 1:
+            self.literal = bytes([operand for _, operand in code[start:at]])
         at = 0
         while self.code[at].op == SAVE:
             at += 1
@@ -72,6 +73,13 @@ cdef class Program:
     def __dealloc__(self):
         PyMem_Free(self.code)
         PyMem_Free(self.answers)
+
+    cdef Py_ssize_t find_literal(self, const char* text, Py_ssize_t size, Py_ssize_t at) except -2:
+        cdef Py_ssize_t wanted = len(self.literal)
+        if self.is_anchored:
+            size = min(size, wanted)
+        cdef Py_ssize_t found = find(text + at, size - at, self.literal, wanted)
+        return at + found if found >= 0 else -1
 
     cdef int _load(self, list code) except -1:
         cdef Instruction* step
@@ -225,10 +233,9 @@ cdef class Matcher:
         cdef Py_ssize_t size = self._size, position = self.slots[1], end, index
         cdef uint64_t visit, rows = self._program.rows
         if self._program.literal is not None:
-            end = len(self._program.literal)
-            index = find(<const char*>text + position, size - position, self._program.literal, end)
-            self.slots[0], self.slots[1] = position + index, position + index + end
-            return index >= 0
+            position = self._program.find_literal(<const char*>text, size, position)
+            self.slots[0], self.slots[1] = position, position + len(self._program.literal)
+            return position >= 0
         # An empty match is not found twice.
         self._refused_end = position if self.slots[0] == position else -1
         for index in range(2, 2 * self._program.groups + 2):
@@ -239,7 +246,7 @@ cdef class Matcher:
             for visit in range(position * rows, (position + 1) * rows):
                 self._visits[visit >> 3] &= ~(1 << (visit & 7))
             self._fuel -= rows
-        cdef bint is_anchored = not begins_with(entry, ANYWHERE)
+        cdef bint is_anchored = self._program.is_anchored
         while position <= (0 if is_anchored else size):
             if self._program.only_first >= 0:
                 found = <uint8_t*>memchr(text + position, self._program.only_first, size - position)

@@ -107,7 +107,10 @@ class _Parser:
         return self._finished(whole)
 
     def quoted(self) -> Program:
-        return self._finished(self._literal(self._pattern))
+        if "i" not in self._flags:
+            return self._finished(fragments.literal(self._pattern))
+        letters = [self._literal(self._next()) for _ in self._pattern]
+        return self._finished(fragments.sequence(letters))
 
     def _finished(self, whole: Fragment) -> Program:
         groups = self._groups if self._captures else 0
@@ -218,10 +221,10 @@ class _Parser:
         escaped = self._escape()
         return self._literal(escaped) if isinstance(escaped, str) else fragments.one_of(escaped)
 
-    def _literal(self, text: str) -> Fragment:
-        if "i" not in self._flags or text.lower() == text.upper():
-            return fragments.literal(text)
-        return Fragment([(Op.CLASS, characters.of_any_case(char)) for char in text], len(text))
+    def _literal(self, char: str) -> Fragment:
+        if "i" not in self._flags or char.lower() == char.upper():
+            return fragments.literal(char)
+        return fragments.one_of(characters.of_any_case(char))
 
     def _group_number(self) -> int:
         """Read as many digits as name a group that has been opened."""
