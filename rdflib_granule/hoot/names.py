@@ -46,7 +46,7 @@ LOCAL_NAME: Final = r"(?:\w|-(?!>))+"
 BARE_NAME: Final = rf"[^\W\d_](?:{LOCAL_NAME})?"
 
 #: The datatypes that count as a built-in sort besides its own.
-FAMILY_OF: Final = {
+FAMILY_OF: Final[dict[object, URIRef]] = {
     **dict.fromkeys(INTEGER_BOUNDS.keys() - {INTEGER}, INTEGER),
     **dict.fromkeys((XSD.float, XSD.decimal), FLOAT),
     **dict.fromkeys((RDF.langString, XSD.normalizedString, XSD.token), STRING),

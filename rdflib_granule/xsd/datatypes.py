@@ -94,7 +94,7 @@ DATATYPES: Final = dict(enumerate(_TABLE, Kind.STRING))
 #: The row of each datatype that a literal can name, and that has a constructor function.
 ROWS: Final = {each.iri: row for row, each in DATATYPES.items() if each.kind != Kind.TAGGED}
 #: The least and the greatest value of each integer type, where it has one.
-INTEGER_BOUNDS: Final = {
+INTEGER_BOUNDS: Final[dict[object, tuple[int | None, int | None]]] = {
     each.iri: (each.least, each.greatest) for each in _TABLE if each.kind == Kind.INTEGER
 }
 

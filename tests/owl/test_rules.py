@@ -60,6 +60,9 @@ def test_a_key_needs_every_one_of_its_properties():
         (":p rdfs:range xsd:integer . :a :p 'one' .", "dt-not-type"),
         (":p rdfs:range xsd:byte . :a :p 128 .", "dt-not-type"),
         (":p rdfs:range xsd:byte . :a :p 127, 1.0 .", None),
+        (":p rdfs:range xsd:NCName . :a :p 'a:b' .", "dt-not-type"),
+        (":p rdfs:range xsd:NCName . :a :p 'a' .", None),
+        (":p rdfs:range xsd:dateTime . :a :p '-0490-09-12T00:00:00'^^xsd:dateTime .", None),
     ],
 )
 def test_a_rule_that_concludes_false_is_a_conflict(text, broken):

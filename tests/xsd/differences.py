@@ -64,7 +64,7 @@ class Case(NamedTuple):
 
 
 TRUE, FALSE = Term("true", "boolean"), Term("false", "boolean")
-INTEGERS = {each.removeprefix(str(XSD)) for each in INTEGER_BOUNDS}
+INTEGERS = {each.fragment for each in INTEGER_BOUNDS}
 EXACT, FLOATING = {*INTEGERS, "decimal"}, {"float", "double"}
 DURATIONS = {"duration", "yearMonthDuration", "dayTimeDuration"}
 DATE_TIMES = {"dateTime", "dateTimeStamp"}

@@ -1,7 +1,6 @@
 """Generated expressions and aggregates over every datatype, against Oxigraph."""
 
 from collections import defaultdict
-from itertools import product
 from random import Random
 
 import pyoxigraph
@@ -123,8 +122,9 @@ def nested(operands):
 def aggregated(operands):
     groups = [operands.draw(operands.random.randint(1, 4)) for _ in range(PAIRS)]
     cells = " ".join(f"({at} {each})" for at, group in enumerate(groups) for each in group)
+    values = f"VALUES (?at ?a) {{ {cells} }}"
     for form in AGGREGATES:
-        query = f"SELECT ?at ({form} AS ?x) {{ VALUES (?at ?a) {{ {cells} }} }} GROUP BY ?at ORDER BY ?at"
+        query = f"SELECT ?at ({form} AS ?x) {{ {values} }} GROUP BY ?at ORDER BY ?at"
         for group, found in zip(groups, answers(query), strict=True):
             yield operands.case(form, group, found)
 
