@@ -10,7 +10,8 @@ from rdflib.namespace import OWL, RDF, RDFS, XSD
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.entailment.vocabulary import GR
-from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
+from rdflib_granule.xsd.datatypes import DATATYPES
+from rdflib_granule.xsd.value import Kind
 
 #: The empty prefix is the namespace of bare names.
 Prefixes: TypeAlias = Mapping[str, str]
@@ -46,8 +47,8 @@ LOCAL_NAME: Final = r"(?:\w|-(?!>))+"
 BARE_NAME: Final = rf"[^\W\d_](?:{LOCAL_NAME})?"
 
 #: The datatypes that count as a built-in sort besides its own.
-FAMILY_OF: Final[dict[object, URIRef]] = {
-    **dict.fromkeys(INTEGER_BOUNDS.keys() - {INTEGER}, INTEGER),
+FAMILY_OF: Final = {
+    **{t.iri: INTEGER for t in DATATYPES.values() if t.kind is Kind.INTEGER and t.iri != INTEGER},
     **dict.fromkeys((XSD.float, XSD.decimal), FLOAT),
     **dict.fromkeys((RDF.langString, XSD.normalizedString, XSD.token), STRING),
 }
