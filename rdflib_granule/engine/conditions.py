@@ -9,7 +9,7 @@ from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.algebra import Call, Exists, Expression
-from rdflib_granule.sparql.analysis import VOLATILE, mentioned, walk
+from rdflib_granule.sparql.analysis import VOLATILE, is_custom, mentioned, walk
 
 Conditions: TypeAlias = tuple[Expression, ...]
 
@@ -28,6 +28,11 @@ def _operands_of(operator: str, expressions: Conditions) -> Iterator[Expression]
             pending += reversed(each.arguments)
         else:
             yield each
+
+
+def _is_volatile(call: Call) -> bool:
+    """A user's function with no argument has no other use than to give new values."""
+    return call.function in VOLATILE or (is_custom(call) and not call.arguments)
 
 
 class Choice(NamedTuple):
@@ -58,7 +63,7 @@ class Condition:
         for node in walk(expression):
             if (kind := type(node)) is Variable:
                 variables.add(node)
-            elif kind is Call and node.function in VOLATILE:
+            elif kind is Call and _is_volatile(node):
                 self.is_repeatable = False
             elif kind is Exists:
                 has_exists = True

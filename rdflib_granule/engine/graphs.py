@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
+from functools import reduce
 from itertools import count
+from operator import or_
 from typing import Final
 
 import numpy as np
@@ -16,13 +18,13 @@ from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.spellings import found_by
 from rdflib_granule.engine.stated import stated_matches, with_quads
 from rdflib_granule.engine.supplies import BY_NAME, Supplied, Supplies
-from rdflib_granule.engine.table import Table, coalesced
-from rdflib_granule.entailment.graphs import graphs_about, graphs_that_infer
+from rdflib_granule.engine.table import UNIT, Table, coalesced
+from rdflib_granule.entailment.graphs import graphs_about, graphs_that_infer, graphs_using
 from rdflib_granule.entailment.relation import grouped, union_of
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.sparql.analysis import is_grouped, walk
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.storage.ids import ANY, G, Ids, Mask, ids_of, is_literal
@@ -31,7 +33,7 @@ from rdflib_granule.storage.search import IdSet, distinct
 # Up to this many graphs are read one by one, which needs no further order of the quads.
 _FEW_GRAPHS: Final = 16
 # These have to run once for each graph.
-_PER_GRAPH: Final = frozenset({a.Select, a.Exists, a.Service, a.Repeat, a.AnyBut})
+_PER_GRAPH: Final = frozenset({a.Select, a.Service, a.Repeat, a.AnyBut})
 _COLUMNS = count()
 
 
@@ -141,7 +143,7 @@ class InGraphs(Operator):
                 for rows in table.crossed({name: plain, self._column: plain}, len(plain)):
                     yield from self._at_once(rows)
         if len(graphs) > _FEW_GRAPHS:
-            graphs = graphs[self._may_match(graphs, table)]
+            graphs = graphs[self._may_match(self._pattern, graphs, table)]
         blocks = (b for g in graphs.tolist() for b in self._in(g, table.with_column(name, g)))
         yield from coalesced(blocks) if is_many else blocks
 
@@ -161,7 +163,7 @@ class InGraphs(Operator):
         """The graphs that a condition allows, if it lists them."""
         for condition in self._conditions:
             if list(condition.choices) == [self._name]:
-                same, _ = condition.choices[self._name]
+                [(same, _)] = condition.choices.values()
                 return distinct(ids_of(ANY, *map(self.execution.terms.find, same)))
         return None
 
@@ -173,7 +175,7 @@ class InGraphs(Operator):
             return None
         terms, given = execution.terms, execution.options.bindings.values()
         supplies = Supplied(self._supplies).add(self._pattern).to().values()
-        names_more = any(each.is_special(terms) for each in supplies) or not BY_NAME.isdisjoint(
+        names_more = any(each.special(terms) for each in supplies) or not BY_NAME.isdisjoint(
             node for node in (*nodes, *given) if type(node) is URIRef
         )
         steps = [each for n in nodes if type(n) is a.Triple for each in walk(n.predicate)]
@@ -182,21 +184,42 @@ class InGraphs(Operator):
             predicates = [terms.intern(each) for each in steps if isinstance(each, URIRef)]
         return graphs_that_infer(execution.snapshot, predicates, names_more)
 
-    def _may_match(self, graphs: Ids, table: Table) -> Mask:
+    def _may_match(self, pattern: a.Pattern, graphs: Ids, table: Table) -> Mask:
         """Tell which graphs have each term that a solution needs, as far as an index can."""
-        kept, terms = np.ones(len(graphs), np.bool_), self.execution.terms
-        for end in _required_ends(self._pattern):
-            if type(end) is not Variable:
-                ids = (
-                    ids_of(*found_by(terms, end))
-                    if type(end) is Literal
-                    else ids_of(terms.intern(end))
-                )
-            elif not (ids := table[end]).all() or is_literal(ids).any():
-                continue
-            if (about := graphs_about(self.execution.snapshot, union_of([ids]))) is not None:
-                kept &= about.test(graphs)
+        kept, pending = np.ones(len(graphs), np.bool_), [pattern]
+        while pending:
+            match node := pending.pop():
+                case a.Bgp(triples):
+                    for holders in (h for each in triples for h in self._holders(each, table)):
+                        kept &= True if holders is None else holders.test(graphs)
+                case a.Join(parts):
+                    pending += parts
+                case a.Union(parts):
+                    kept &= reduce(or_, (self._may_match(p, graphs, table) for p in parts), False)
+                case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
+                    pending.append(inner)
+                case a.Select(inner) if node.group_by or not is_grouped(node):
+                    kept &= self._may_match(inner, graphs, UNIT)
         return kept
+
+    def _holders(self, triple: a.Triple, table: Table) -> Iterator[IdSet | None]:
+        """Give sets of graphs outside each of which a triple pattern has no match."""
+        snapshot, terms, path = self.execution.snapshot, self.execution.terms, triple.predicate
+        if any(type(part) is a.Repeat and part.times != "+" for part in walk(path)):
+            return
+        ends = []
+        for end in triple[::2]:
+            if type(end) is Literal:
+                ends.append(ids_of(*found_by(terms, end)))
+            elif type(end) is not Variable:
+                ends.append(ids_of(terms.intern(end)))
+            elif table[end].all() and not is_literal(table[end]).any():
+                ends.append(union_of([table[end]]))
+        found = [about for ids in ends if (about := graphs_about(snapshot, ids)) is not None]
+        step = path.path if type(path) is a.Repeat else path
+        if not found and type(step) is URIRef:
+            yield graphs_using(snapshot, terms.intern(step))
+        yield from found
 
 
 def _starts_with_triples(pattern: a.Pattern) -> bool:
@@ -215,18 +238,3 @@ def _starts_with_triples(pattern: a.Pattern) -> bool:
             case _:
                 return False
     return True
-
-
-def _required_ends(pattern: a.Pattern) -> Iterator[a.Term]:
-    """Give subjects and objects that every solution matches with some triple's."""
-    pending = [pattern]
-    while pending:
-        match pending.pop():
-            case a.Bgp(triples):
-                for subject, path, obj in triples:
-                    if not any(type(n) is a.Repeat and n.times != "+" for n in walk(path)):
-                        yield from (subject, obj)
-            case a.Join(parts):
-                pending += parts
-            case a.LeftJoin(inner) | a.Minus(inner) | a.Filter(inner) | a.Extend(inner):
-                pending.append(inner)

@@ -8,7 +8,7 @@ from typing import Final
 from rdflib.term import Variable
 
 from rdflib_granule.engine.conditions import Condition
-from rdflib_granule.engine.supplies import Supplied
+from rdflib_granule.engine.supplies import Supplied, predicates_of
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope, mentioned, walk
 from rdflib_granule.storage.terms import TermDictionary
@@ -55,16 +55,15 @@ def _suppliers(parts: list[a.Pattern], terms: TermDictionary) -> list[int]:
     for at, part in enumerate(parts):
         for variable in () if type(part) is a.Values else mentioned(part):
             users.setdefault(variable, set()).add(at)
-    triples = (node for node in walk(tuple(parts)) if type(node) is a.Triple)
-    predicates = {triple.predicate for triple in triples}
-    leading, product = [], 1
+    predicates = predicates_of(tuple(part for part in parts if type(part) is not a.Values))
+    leading, product = list[int](), 1
     for at, found in supplies.items():
         used = [variable for variable in found if users.get(variable, {at}) != {at}]
         part = parts[at]
         size = product * len(part.rows) if type(part) is a.Values else 0
         if used and size and (size <= _SMALL_PRODUCT or not leading):
             product = size
-        elif not any(each in predicates or found[each].is_special(terms) for each in used):
+        elif not any(found[each].special(terms, each in predicates) for each in used):
             continue
         leading.append(at)
     return leading

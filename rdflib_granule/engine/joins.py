@@ -20,7 +20,6 @@ from rdflib_granule.storage.search import distinct
 Variables: TypeAlias = Collection[Variable]
 
 
-
 class Join(Operator):
     def _run(self, table: Table) -> Iterator[Table]:
         steps = [*self.children, None]

@@ -66,7 +66,7 @@ class Match(Operator):
         return self.execution.terms.intern(term) if isinstance(term, Identifier) else ANY
 
     def _end(self, term: Identifier, id_: int) -> End:
-        if not id_ and term in self._supplies:
+        if not id_ and type(term) is Variable and term in self._supplies:
             return End(ORDINARY, self._supplies[term].forms(self.execution.terms))
         normal = normal_form(self.execution.terms, term)
         return End(id_, {id_: normal}) if normal else End(id_)
@@ -93,6 +93,7 @@ class Match(Operator):
 
     def _path(self, subject: int, obj: int) -> Relation:
         start, path, end = self.triple
+        assert not isinstance(path, Identifier)
         # By the standard, a supplied term has a path of no steps only if it is in the graph.
         # A reasoner has the top and the bottom class in every graph.
         is_extreme = not {subject, obj}.isdisjoint((THING, NOTHING))

@@ -15,7 +15,7 @@ from rdflib.term import Variable
 
 from rdflib_granule.engine import joins
 from rdflib_granule.engine.conditions import Condition, Schedule, analysed
-from rdflib_granule.engine.conjunction import Check, Conjunction
+from rdflib_granule.engine.conjunction import Check, Conjunction, MakeMatch
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.graphs import GraphMatch, InGraphs
@@ -26,6 +26,7 @@ from rdflib_granule.engine.modifiers import Selection
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.paths import unfolded
 from rdflib_granule.engine.seeking import ValueJoin, seek
+from rdflib_granule.engine.subqueries import with_conditions, with_supplied_terms
 from rdflib_granule.engine.supplies import Supplied, Supplies
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql import algebra as a
@@ -57,6 +58,8 @@ class Planner:
         inside = replace(self, pinned=frozenset(self.execution.constants), supplies={})
         if query.values is not None and not query.having and not is_grouped(query):
             query = replace(query, pattern=a.join(query.values, query.pattern), values=None)
+        if supplied := Supplied(self.supplies).add(query.values or a.Bgp()):
+            query = with_supplied_terms(query, supplied.to(), self.execution.terms)
         values = None if query.values is None else inside.plan(query.values)
         return Selection(query, inside.plan(query.pattern), values, inside._expressions())
 
@@ -90,7 +93,7 @@ class Planner:
             case a.Values(variables, rows):
                 plan = joins.Values(execution, variables, rows)
             case a.Select():
-                pattern, early = _narrowed(pattern, early)
+                pattern, early = with_conditions(pattern, early)
                 plan = self.selection(pattern)
             case a.Service():
                 from rdflib_granule.engine.service import Service
@@ -111,10 +114,15 @@ class Planner:
             for each in early
         ]
         if isinstance(graph, int):
-            match = partial(Match, execution, execution.snapshot.reasoner(graph))
+            match: MakeMatch = partial(Match, execution, execution.snapshot.reasoner(graph))
         else:
             match = partial(GraphMatch, execution, graph)
         return Conjunction(execution, match, triples, checks, self.supplies)
+
+    @property
+    def _carried(self) -> list[object]:
+        """The columns that a pattern may read without mentioning them."""
+        return [*self.execution.constants, self.graph]
 
     def _given(self, supplied: Supplied, node: object) -> Planner:
         """Give the planner for a piece of algebra that runs after these supplies."""
@@ -186,7 +194,7 @@ class Planner:
     def _step(
         self, link: a.LeftJoin | a.Minus | a.Extend, shared: set[Variable], supplied: Supplied
     ) -> Operator:
-        """Plan one link, and note what it supplies. A MINUS has `shared` with what precedes it."""
+        """Plan one link, and note what it supplies. It has `shared` with what precedes it."""
         if isinstance(link, a.Extend):
             expressions = self._given(supplied, link.expression)._expressions()
             supplied.add(a.Named(link.expression, link.variable))
@@ -197,9 +205,11 @@ class Planner:
             plan = self._given(supplied, right).plan(right, False)
             return joins.Minus(plan, certain, shared - certain)
         read = mentioned((link.right, link.conditions))
-        plan = self._given(supplied, read)._filtered(link.right, False, analysed(link.conditions))
+        planner, conditions = self._given(supplied, read), analysed(link.conditions)
+        by_value = None if shared else planner._by_value(link.right, False, conditions)
+        plan = by_value or planner._filtered(link.right, False, conditions)
         supplied.add(link.right)
-        return joins.Optional(plan, {*read, *self.execution.constants, self.graph})
+        return joins.Optional(plan, {*read, *self._carried})
 
     def _join(
         self, parts: tuple[a.Pattern, ...], is_first: bool, early: Sequence[Condition]
@@ -217,10 +227,8 @@ class Planner:
         steps, supplied, known = list[Operator](), Supplied(self.supplies), set[Variable]()
         for part, scope, conditions in zip(ordered, scopes, schedule.after, strict=True):
             planner = self._given(supplied, part)
-            is_apart = known.isdisjoint(scope) and (is_first or type(part) in (a.Values, a.Select))
-            by_value = None
-            if steps and is_apart and any(each.equalities for each in conditions):
-                by_value = planner._by_value(part, is_first, known, conditions)
+            is_apart = steps and known.isdisjoint(scope)
+            by_value = planner._by_value(part, is_first, conditions) if is_apart else None
             steps.append(by_value or planner.plan(part, is_first and not steps, conditions))
             if len(steps) < len(ordered):
                 supplied.add(part)
@@ -228,20 +236,24 @@ class Planner:
         return joins.Join(self.execution, *steps)
 
     def _by_value(
-        self, part: a.Pattern, is_first: bool, known: set[Variable], conditions: list[Condition]
+        self, part: a.Pattern, is_first: bool, conditions: Sequence[Condition]
     ) -> Operator | None:
-        """Plan a part that only an equality links with the rows so far, if one does."""
-        if type(part) is a.Bgp or self.pinned != self.execution.constants.keys():
+        """Plan a part that shares no variable with the rows so far, if an equality links them."""
+        equalities = [each for condition in conditions for each in condition.equalities]
+        is_nested = not isinstance(self.graph, int) or self.pinned != set(self.execution.constants)
+        if not equalities or is_nested or not (is_first or type(part) in (a.Values, a.Select)):
             return None
-        if not isinstance(self.graph, int) or any(type(n) is a.Service for n in walk(part)):
-            return None
-        certain = always_bound(part)
+        kinds, certain, scope = set(map(type, walk(part))), always_bound(part), set(in_scope(part))
         # Rows from outside might bind a variable that the part leaves open.
-        scope = set(in_scope(part)) if is_first else certain
-        for equality in (each for condition in conditions for each in condition.equalities):
+        keys = set(scope if is_first else certain)
+        if kinds.isdisjoint((a.Select, a.Values, a.InGraph)):
+            keys -= certain  # A triple pattern looks these up.
+        for equality in () if a.Service in kinds else equalities:
             others = mentioned(equality.other)
-            if equality.variable in scope and others and known.issuperset(others):
-                own = [each for each in conditions if each.variables <= certain]
+            if equality.variable in keys and others and scope.isdisjoint(others):
+                own = [
+                    each for each in conditions if each.is_portable and each.variables <= certain
+                ]
                 plan = ValueJoin(self.plan(part, True, own), equality, self._expressions())
                 return self._then(plan, [each for each in conditions if each not in own])
         return None
@@ -256,7 +268,7 @@ class Planner:
                 expressions.plans.append(plans[key])
             return plans[key].has_solution(table)
 
-        expressions = Expressions(self.execution, exists)
+        expressions = Expressions(self.execution, exists, self._carried)
         return expressions
 
 
@@ -271,16 +283,3 @@ def _unchained(pattern: Link) -> tuple[a.Pattern, list[Link | a.Join]]:
         at = places[-_REORDERED_JOINS:][0]
         chain, rest = chain[:at], chain[at]
     return rest, [a.Join(link.parts[1:]) if type(link) is a.Join else link for link in chain[::-1]]
-
-
-def _narrowed(query: a.Select, early: Sequence[Condition]) -> tuple[a.Select, list[Condition]]:
-    """Move into a subquery the conditions that mean the same there. Give it, and the others."""
-    if not early or query.limit is not None or query.offset:
-        return query, list(early)
-    passed = always_bound(query)
-    if is_grouped(query):
-        passed &= {variable for key, variable in query.group_by if key == variable}
-    inside = [each for each in early if each.variables and each.variables <= passed]
-    if inside:
-        query = replace(query, pattern=a.Filter(query.pattern, tuple(c.expression for c in inside)))
-    return query, [each for each in early if each not in inside]

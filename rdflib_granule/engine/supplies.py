@@ -20,7 +20,7 @@ BY_NAME: Final = frozenset(map(term_of, (THING, NOTHING, *QUADRATIC)))
 class Supply:
     """What a request's own text can give one variable."""
 
-    def __init__(self, spelled: Iterable[object], makes_iris: bool = False) -> None:
+    def __init__(self, spelled: Iterable[a.Term | None], makes_iris: bool = False) -> None:
         self._spelled, self._makes_iris = list(spelled), makes_iris
         self._forms: NormalForms | None = None
 
@@ -38,10 +38,19 @@ class Supply:
             self._forms = {terms.intern(term): normal for term, normal in found if normal}
         return self._forms
 
-    def is_special(self, terms: TermDictionary) -> bool:
-        """Tell whether a pattern may find more for one of its terms than by listing matches."""
-        iris = (term for term in self._spelled if type(term) is URIRef)
-        return self._makes_iris or not BY_NAME.isdisjoint(iris) or bool(self.forms(terms))
+    def special(self, terms: TermDictionary, is_predicate: bool = False) -> list[a.Term]:
+        """Give its terms for which a pattern may find more than it does by listing matches."""
+        iris = {term for term in self._spelled if type(term) is URIRef}
+        # Any predicate may have a subproperty that is inferred only where it is named.
+        named = iris if is_predicate else iris & BY_NAME
+        named |= BY_NAME if self._makes_iris else set()
+        return [*sorted(named, key=str), *map(terms.decode, self.forms(terms))]
+
+
+def predicates_of(node: object) -> set[Variable]:
+    """Give the variables that stand for predicates in a piece of algebra."""
+    predicates = (each.predicate for each in walk(node) if type(each) is a.Triple)
+    return {each for each in predicates if type(each) is Variable}
 
 
 Supplies: TypeAlias = Mapping[Variable, Supply]

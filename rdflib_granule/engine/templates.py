@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from uuid import uuid4
 
 import numpy as np
-from rdflib.term import BNode, Identifier, Variable
+from rdflib.term import BNode, Variable
 
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql.algebra import Quad
@@ -30,7 +30,7 @@ def instantiate(
     if not cells or not table.size:
         return NO_ROWS
     varying = (Variable, BNode) if fresh_blanks else (Variable,)
-    places: dict[Identifier, list[int]] = {}
+    places: dict[object, list[int]] = {}
     ids = [0] * len(cells)
     for at, term in enumerate(cells):
         if type(term) in varying:
@@ -40,9 +40,9 @@ def instantiate(
     # One row of this array has all the quads of one solution.
     filled = np.tile(np.array(ids, np.uint32), (table.size, 1))
     prefix, solutions = f"n{uuid4().hex}", np.arange(table.size, dtype=np.uint32)[:, np.newaxis]
-    for number, (term, columns) in enumerate(places.items()):
-        is_blank = type(term) is BNode
-        column = blank_nodes(terms, f"{prefix}b{number}", solutions) if is_blank else table[term]
+    for number, (key, columns) in enumerate(places.items()):
+        is_blank = type(key) is BNode
+        column = blank_nodes(terms, f"{prefix}b{number}", solutions) if is_blank else table[key]
         for at in columns:
             filled[:, at] = column
     rows = filled.reshape(-1, 4)

@@ -35,6 +35,26 @@ def _holders(contents: Contents, patterns: Iterable[Pattern]) -> IdSet:
     return IdSet(union_of(np.ascontiguousarray(contents.holders(rows)[:, G]) for rows in blocks))
 
 
+def _stated_as(snapshot: Snapshot, predicate: int) -> tuple[int, ...] | None:
+    """Give the predicates of which a graph must state one to show this one, if that is known."""
+    if _infers_nothing(snapshot):
+        return (predicate,)
+    if snapshot.regime is not rdfs_reasoner:
+        return None
+    # The union has every graph's axioms, so it knows each subproperty that any graph does.
+    union = snapshot.seen_as(View.STORE).reasoner(UNION)
+    assert isinstance(union, RdfsReasoner)
+    spellings = union.spellings(predicate)
+    return spellings if words.COMPUTED.isdisjoint(spellings) else None
+
+
+def graphs_using(snapshot: Snapshot, predicate: int) -> IdSet | None:
+    """Give the graphs that may show a triple with the predicate. None stands for all."""
+    if snapshot.contents.union != UNION or (stated := _stated_as(snapshot, predicate)) is None:
+        return None
+    return _holders(snapshot.contents, ((UNION, ANY, each, ANY) for each in stated))
+
+
 def graphs_that_infer(
     snapshot: Snapshot, predicates: Collection[int] | None, names_more: bool
 ) -> IdSet | None:
@@ -50,11 +70,8 @@ def graphs_that_infer(
         return IdSet(NO_IDS)
     if snapshot.regime is not rdfs_reasoner or snapshot.view is View.INFERRED or names_more:
         return None
-    if predicates is not None and words.COMPUTED.isdisjoint(predicates):
-        # The union has every graph's axioms, so it knows each subproperty that any graph does.
-        union = snapshot.seen_as(View.STORE).reasoner(UNION)
-        if isinstance(union, RdfsReasoner) and all(union.spellings(p) == (p,) for p in predicates):
-            return IdSet(NO_IDS)
+    if predicates is not None and all(_stated_as(snapshot, p) == (p,) for p in predicates):
+        return IdSet(NO_IDS)
     with_axioms = _holders(contents, _AXIOMS)
     return None if with_axioms.test(ids_of(*snapshot.schema)).any() else with_axioms
 

@@ -52,7 +52,7 @@ def random_triples(rng, size, axiom_chance):
 
 
 class Generator:
-    """Writes each condition as «condition», and each GRAPH ?g as ‹pattern›."""
+    """Writes each condition as «condition», and each GRAPH ?g as ⟦pattern⟧."""
 
     def __init__(self, rng, has_names):
         self.rng, self.has_names, self.assigned = rng, has_names, []
@@ -110,7 +110,7 @@ class Generator:
             case "triple":
                 return self.triple()
             case "GRAPH":
-                return f"‹{self.group(depth + 1, True)}›"
+                return f"⟦{self.group(depth + 1, True)}⟧"
             case "UNION":
                 return f"{self.group(depth, in_graph)} UNION {self.group(depth, in_graph)}"
             case "VALUES":
@@ -132,7 +132,7 @@ class Generator:
 
 
 def as_asked(text):
-    return text.translate({ord("«"): "", ord("»"): "", ord("‹"): "GRAPH ?g ", ord("›"): ""})
+    return text.translate({ord("«"): "", ord("»"): "", ord("⟦"): "GRAPH ?g ", ord("⟧"): ""})
 
 
 def as_judged(text):
@@ -142,7 +142,7 @@ def as_judged(text):
         branches = (f"{{ GRAPH <{g}> {found[1]} BIND (<{g}> AS ?g) }}" for g in GRAPHS)
         return f"{{ {' UNION '.join(branches)} }}"
 
-    return re.sub("‹(.*?)›", in_each_graph, text).replace("«", "IF(").replace("»", ", true, false)")
+    return re.sub("⟦(.*?)⟧", in_each_graph, text).replace("«", "IF(").replace("»", ", true, false)")
 
 
 def in_normal_form(answers):

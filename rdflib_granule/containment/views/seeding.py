@@ -21,7 +21,7 @@ from rdflib_granule.engine.conditions import Conditions, conjuncts
 from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.materialized import Materialized
 from rdflib_granule.engine.paths import unfolded
-from rdflib_granule.engine.supplies import Supplied
+from rdflib_granule.engine.supplies import Supplied, predicates_of
 from rdflib_granule.engine.table import Table
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.snapshot import Snapshot
@@ -60,9 +60,11 @@ class Seeding:
         return query if body is query.body else replace(query, body=body)
 
     def _selection(self, query: a.Select) -> a.Select:
-        supplies = Supplied().add(a.join(query.pattern, query.values or a.Bgp())).to().values()
-        if any(each.is_special(self._snapshot.terms.scratch()) for each in supplies):
-            return query  # A view lists matches, and such a term finds more.
+        supplies = Supplied().add(a.join(query.pattern, query.values or a.Bgp())).to()
+        if supplies:
+            terms, predicates = self._snapshot.terms.scratch(), predicates_of(query)
+            if any(supply.special(terms, v in predicates) for v, supply in supplies.items()):
+                return query  # A view lists matches, and such a term finds more.
         pattern, _ = self._visit(query.pattern, ())
         if pattern is query.pattern or _depends_on_order(query):
             return query

@@ -7,7 +7,7 @@ reads from the dictionary. `accumulators` and `ordering` take such batches too.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -30,11 +30,17 @@ __all__ = ["Expressions", "equality_keys"]
 class Expressions:
     """Evaluates expressions, or their programs, within one request.
 
-    `exists` tells for each row of a table whether a pattern has a solution.
+    `exists` tells for each row of a table whether a pattern has a solution. It gets the `carried`
+    columns beside those that the pattern mentions.
     """
 
-    def __init__(self, execution: Execution, exists: Callable[[Pattern, Table], Mask]) -> None:
-        self.execution, self._exists = execution, exists
+    def __init__(
+        self,
+        execution: Execution,
+        exists: Callable[[Pattern, Table], Mask],
+        carried: Collection[object] = (),
+    ) -> None:
+        self.execution, self._exists, self._carried = execution, exists, carried
         self.evaluator = Evaluator(execution.terms, execution)
         #: The plans of the EXISTS patterns met so far.
         self.plans: list[Operator] = []
@@ -85,7 +91,7 @@ class Expressions:
         return known[1]
 
     def _has_solution(self, pattern: Pattern, table: Table) -> Mask:
-        table = table.only([*mentioned(pattern), *self.execution.constants])
+        table = table.only([*mentioned(pattern), *self._carried])
         if not is_repeatable(Exists(pattern)):
             return self._exists(pattern, table)
         row_numbers, firsts = number_rows(list(table.columns.values()), table.size)
