@@ -18,3 +18,15 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip(f"the public test data is not in {SHARED_DATA}")
     return SHARED_DATA
+
+
+@pytest.fixture
+def in_blocks(monkeypatch):
+    """Give every query to the block engine, which small data would otherwise never reach."""
+    monkeypatch.setattr("rdflib_granule.store.sparql.answer_if_small", lambda *_: None)
+
+
+@pytest.fixture(params=["rowwise", "in_blocks"])
+def either_engine(request):
+    if request.param == "in_blocks":
+        request.getfixturevalue("in_blocks")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Final, NamedTuple
 
 import numpy as np
 from rdflib.term import Variable
@@ -13,25 +15,29 @@ from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.engine.templates import instantiate, well_formed
-from rdflib_granule.entailment.relation import union_of
+from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
-from rdflib_granule.sparql.algebra import Quad, Query, Term
+from rdflib_granule.sparql.algebra import Quad, Query, Select, Term
 from rdflib_granule.sparql.nesting import depth_guarded
-from rdflib_granule.storage.ids import BLANK, KIND, NO_IDS, NO_ROWS, O, Rows, ids_of, rows_of
+from rdflib_granule.storage.ids import BLANK, KIND, NO_ROWS, O, Rows, rows_of
 from rdflib_granule.storage.terms import TermDictionary
 
+# Up to this many resources are described one by one, and more a predicate at a time.
+_FEW_RESOURCES: Final = 32
 
-@dataclass(frozen=True)
-class Answer:
+
+class Answer(NamedTuple):
     """A whole answer, still as ids."""
 
+    #: The query, or for one that was answered a row at a time, another of the same shape.
     query: Query
     terms: TermDictionary
-    plan: Operator
     solutions: Table
     #: The result of CONSTRUCT or DESCRIBE, perhaps with repeats.
     triples: Rows
+    #: None where the block engine was not used.
+    plan: Operator | None = None
 
 
 @depth_guarded
@@ -45,11 +51,21 @@ def answer(query: Query, snapshot: Snapshot, graph: int, options: Options) -> An
 
 def answer_by(planner: Planner, query: Query) -> Answer:
     execution = planner.execution
-    require_functions(body := query.body)
-    if query.form == "ASK" and body.limit != 0:
-        body = replace(body, limit=1, order_by=())
-    plan = planner.selection(body)
-    solutions = concatenated(plan.run(execution.start))
+    require_functions(query.body)
+    plan = planner.selection(sought(query))
+    return answer_from(concatenated(plan.run(execution.start)), query, execution, plan)
+
+
+def sought(query: Query) -> Select:
+    """Give the solutions that a query needs, which for ASK is any one."""
+    if query.form == "ASK" and query.body.limit != 0:
+        return replace(query.body, limit=1, order_by=())
+    return query.body
+
+
+def answer_from(
+    solutions: Table, query: Query, execution: Execution, plan: Operator | None = None
+) -> Answer:
     triples = NO_ROWS
     if query.form == "CONSTRUCT":
         execution.check(solutions.size * len(query.template))
@@ -57,23 +73,39 @@ def answer_by(planner: Planner, query: Query) -> Answer:
         triples = well_formed(instantiate(template, solutions, execution.terms, DEFAULT_GRAPH))
     elif query.form == "DESCRIBE":
         triples = _descriptions(execution, query.described, solutions)
-    return Answer(query, execution.terms, plan, solutions, triples)
+    return Answer(query, execution.terms, solutions, triples, plan)
 
 
 def _descriptions(execution: Execution, described: tuple[Term, ...], solutions: Table) -> Rows:
     """Give the triples of each resource, and of the blank nodes that they lead to."""
     reasoner = execution.snapshot.reasoner(execution.graph)
-    subjects = union_of(
-        solutions[term] if isinstance(term, Variable) else ids_of(execution.terms.intern(term))
-        for term in described
-    )
-    blocks, seen = [NO_ROWS], NO_IDS
-    while len(subjects := np.setdiff1d(subjects[subjects != 0], seen)):
-        seen, known = union_of([seen, subjects]), len(blocks)
-        for predicate in reasoner.predicates().tolist():
-            for rows, objects in reasoner.listed(predicate).follow(subjects):
-                blocks.append(rows_of(DEFAULT_GRAPH, subjects[rows], predicate, objects))
-                execution.check(sum(map(len, blocks)))
-        subjects = union_of(rows[:, O] for rows in blocks[known:])
-        subjects = subjects[subjects & KIND == BLANK]
+    subjects: set[int] = set()
+    for term in described:
+        is_variable = type(term) is Variable
+        subjects.update(solutions[term].tolist() if is_variable else [execution.terms.intern(term)])
+    blocks, seen, count = [NO_ROWS], {0}, 0
+    while pending := sorted(subjects - seen):
+        seen.update(pending)
+        subjects = set()
+        for rows in _triples_of(reasoner, pending):
+            blocks.append(rows)
+            execution.check(count := count + len(rows))
+            objects = rows[:, O]
+            subjects.update(objects[objects & KIND == BLANK].tolist())
     return np.concatenate(blocks)
+
+
+def _triples_of(reasoner: Reasoner, subjects: list[int]) -> Iterator[Rows]:
+    if len(subjects) <= _FEW_RESOURCES:
+        for subject in subjects:
+            found = [
+                (DEFAULT_GRAPH, subject, predicate, obj)
+                for predicate, probe in reasoner.probes(subject)
+                for obj in probe.matches(subject, False) or ()
+            ]
+            yield np.array(found, np.uint32).reshape(-1, 4)
+        return
+    keys = np.array(subjects, np.uint32)
+    for predicate in reasoner.predicates().tolist():
+        for rows, objects in reasoner.listed(predicate).follow(keys):
+            yield rows_of(DEFAULT_GRAPH, keys[rows], predicate, objects)

@@ -11,7 +11,6 @@ from rdflib.term import BNode, Literal, URIRef, Variable
 
 from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
 from rdflib_granule.engine.expressions.extensions import require_functions
-from rdflib_granule.engine.operator import describe
 from rdflib_granule.engine.queries import Answer, answer, answer_by
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import LimitExceeded, NotRewritable, QueryError
@@ -22,11 +21,10 @@ from rdflib_granule.remote.solutions import CannotPage, all_solutions, has_one_s
 from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.schema import TYPE
-from rdflib_granule.rewriting.steps import Step, worded
+from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.rewriting.traversal import patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, mentioned, walk
-from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.store.sparql import Request
@@ -49,21 +47,12 @@ class FederatedRequest(Request):
         super().__init__(store.ontology, prefixes, bindings, None, **options)
         self._federation = store
         self._limits = store.limits(self._options.deadline, options.get("max_rows"))
-        self._route: list[Step | str] = []
 
     def answer(self, query: object) -> Answer:
         parsed = parse_query(query, self._prefixes, self._base)
         self._federation.check_nameable(self._options.bindings.values())
         return self._answer(parsed)
 
-    def explanation(self, query: object) -> str:
-        """Run the query, and give how it was rewritten and what went where."""
-        found = self.answer(query)
-        route = [s if isinstance(s, str) else s.describe(self._prefixes) for s in self._route]
-        plan = describe(found.plan, Writer(self._prefixes, mentioned(found.query)))
-        return "\n".join([*route, *[""] * bool(route), *plan, ""])
-
-    @depth_guarded
     def _answer(self, query: a.Query) -> Answer:
         if query.dataset is not None:
             raise QueryError("a federated graph has no named graphs, so it takes no FROM")
@@ -94,7 +83,7 @@ class FederatedRequest(Request):
         terms = (n for n in walk(rewritten.body) if isinstance(n, URIRef))
         if odd := next((term for term in terms if not has_one_spelling(term)), None):
             raise NotRewritable(f"no endpoint can be asked about the IRI {str(odd)!r}")
-        self._route = list(steps)
+        self._steps = list(steps)
         return rewritten
 
     def _by_one_endpoint(self, query: a.Query, survey: Survey) -> Answer | None:
@@ -110,7 +99,7 @@ class FederatedRequest(Request):
         except CannotPage:
             return None
         where = summary(body, Writer(self._prefixes, mentioned(body)))
-        self._route.append(f"sent the whole query to {endpoint.url}: {where}")
+        self._steps.append(f"sent the whole query to {endpoint.url}: {where}")
         table = a.select(a.Values(body.variables, tuple(rows)), body.variables)
         return answer(replace(query, body=table), survey.snapshot, DEFAULT_GRAPH, self._options)
 
@@ -120,9 +109,9 @@ class FederatedRequest(Request):
             snapshot, replies = survey.copy(needs, self._limits)
         except LimitExceeded as error:
             raise LimitExceeded(f"{error} (triples had to be copied: {reason})") from error
-        self._route = [f"answered from a copy of the triples that matter: {reason}"]
+        self._steps = [f"answered from a copy of the triples that matter: {reason}"]
         for catalog, rows in zip(survey.catalogs, replies, strict=True):
-            self._route.append(f"  copied {len(rows):,} from {catalog.endpoint.url}")
+            self._steps.append(f"  copied {len(rows):,} from {catalog.endpoint.url}")
         return answer(query, snapshot, DEFAULT_GRAPH, self._options)
 
 

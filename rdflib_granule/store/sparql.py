@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from rdflib_granule.engine.columns import Column
 from rdflib_granule.engine.execution import MAX_ROWS, Options
 from rdflib_granule.engine.operator import describe
 from rdflib_granule.engine.queries import Answer, answer
+from rdflib_granule.engine.rowwise.plans import answer_if_small
 from rdflib_granule.engine.updates import updated
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import InputError, InvalidArgument, QueryError
@@ -22,7 +24,7 @@ from rdflib_granule.rewriting.normalize import normalize
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.sparql.algebra import Query
 from rdflib_granule.sparql.analysis import mentioned
-from rdflib_granule.sparql.parsing import parse_query, parse_update
+from rdflib_granule.sparql.parsing import parse_query, parse_update, scan_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.store.reader import Reader
@@ -56,7 +58,7 @@ class Request:
         DEBUG: bool = False,  # noqa: N803 (rdflib's own evaluator takes it)
     ) -> None:
         self._store, self._base = store, base
-        self._steps: tuple[Step, ...] = ()
+        self._steps: list[Step | str] = []
         self._prefixes = {**store.prefixes.ever_bound, **(prefixes or {})}
         is_union = graph_name is None or (graph_name == _UNION and type(graph_name) is str)
         self._graph = None if is_union else Graph(store, graph_name)
@@ -103,20 +105,30 @@ class Request:
         return parsed, snapshot, self._store.graph_id(snapshot, self._graph)
 
     def answer(self, query: object) -> Answer:
-        parsed, snapshot, graph = self.parsed(query)
+        tokens = scan_query(query, self._prefixes, self._base)
+        read = tokens or parse_query(query, self._prefixes, self._base)
+        snapshot, options = self._store.snapshot(), self._options
+        graph = self._store.graph_id(snapshot, self._graph)
         sources = self._store.database.view_sources
         if sources and (source := sources.get(self._scope)) is not None:
-            parsed = source.started(parsed, snapshot, graph, self._options)
-        normal, self._steps = normalize(parsed, snapshot.reasoner(graph), snapshot.terms)
-        return answer(normal, snapshot, graph, self._options)
+            parsed = parse_query(read)
+            if (started := source.started(parsed, snapshot, graph, options)) is not parsed:
+                read = started
+        if not options.explain and (found := answer_if_small(read, snapshot, graph, options)):
+            return found
+        normal, steps = normalize(parse_query(read), snapshot.reasoner(graph), snapshot.terms)
+        self._steps = list(steps)
+        return answer(normal, snapshot, graph, options)
 
     def query(self, query: object) -> Result:
         return result_of(self.answer(query))
 
     def explanation(self, query: object) -> str:
         """Run the query, and give the steps that rewrote it and then the steps of its plan."""
+        self._options = replace(self._options, explain=True)
         found = self.answer(query)
-        rewriting = [step.describe(self._prefixes) for step in self._steps]
+        rewriting = [s if isinstance(s, str) else s.describe(self._prefixes) for s in self._steps]
+        assert found.plan is not None
         plan = describe(found.plan, Writer(self._prefixes, mentioned(found.query)))
         return "\n".join([*rewriting, *[""] * bool(rewriting), *plan, ""])
 

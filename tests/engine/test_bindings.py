@@ -8,6 +8,8 @@ import rdflib_granule as granule
 from tests.engine.asking import answers, contents, trig, turtle
 from tests.store.generated import EX
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 DATA = ":a :n 1 ; :p :b . :b :n 2 ; :p :c . :c :n 3 ."
 
 

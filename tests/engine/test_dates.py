@@ -2,6 +2,8 @@ import pytest
 
 from tests.engine.asking import in_order, turtle
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 
 def term(text):
     kind, lexical = text.split("=") if "=" in text else ("dateTime", text)

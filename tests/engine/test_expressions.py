@@ -11,6 +11,8 @@ import rdflib_granule as granule
 from tests.engine.asking import answers, in_order, turtle
 from tests.store.generated import EX
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 HUGE = 10**40
 BEYOND_DOUBLES = 10**400
 

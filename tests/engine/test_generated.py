@@ -19,6 +19,8 @@ from tests.generated_queries import (
 from tests.store.generated import CLASSES, EX, PROPERTIES, THINGS, VALUES, random_triples
 from tests.store.naive import closure
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 QUERIES_A_GRAPH = 4
 SEEDS_A_TEST = 10
 # By the standard `:a :p* ?x` finds :a even if no triple has it, and in pyoxigraph it does not.

@@ -18,6 +18,8 @@ from tests.generated_queries import PROLOGUE, oxigraph_answers, oxigraph_store, 
 from tests.store.generated import EX
 from tests.store.naive import closure
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 THINGS = [EX.a, EX.b, EX.c, EX.d]
 PREDICATES = [EX.p, EX.q, EX.r]
 LITERALS = {

@@ -7,6 +7,8 @@ import rdflib_granule as granule
 from tests.engine.asking import turtle
 from tests.store.generated import EX
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 SIDE = 5000
 #: A hundredth of the pairs of disjoint classes.
 FEW_ROWS = 2 * SIDE * SIDE // 100

@@ -6,6 +6,8 @@ from rdflib import RDFS, XSD, Literal
 from tests.engine.asking import answers, contents, trig, turtle
 from tests.store.generated import EX
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 DATA = ":a :p :b . :b :p :a . :a :q :b . :a :n 0 . :b :n 1 ."
 
 

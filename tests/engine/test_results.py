@@ -14,6 +14,8 @@ import rdflib_granule as granule
 from tests.engine.asking import turtle
 from tests.store.generated import EX
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 DATA = ':a :n 1 ; :label "é, \\"x\\""@fr . :b :n 2.5 .'
 QUERY = "SELECT ?x ?n ?label { ?x :n ?n OPTIONAL { ?x :label ?label } } ORDER BY ?x"
 

@@ -6,6 +6,8 @@ from rdflib import Namespace
 from tests.w3c.manifests import MF, sparql_suite
 from tests.w3c.running import run
 
+pytestmark = pytest.mark.usefixtures("either_engine")
+
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 REGIMES = Namespace("http://www.w3.org/ns/entailment/")
 SPARQL_10 = "http://www.w3.org/2001/sw/DataAccess/tests/data-r2/"
