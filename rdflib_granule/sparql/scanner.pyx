@@ -33,7 +33,8 @@ from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.sparql.source import error_at, place_as_written, unescaped
-from rdflib_granule.sparql.terms import resolved, typed_literal
+from rdflib_granule.sparql.terms import resolved
+from rdflib_granule.storage.terms import typed_literal
 
 #: How many brackets, of any kind, may be open at once.
 MAX_NESTING = 1000
@@ -58,7 +59,7 @@ cdef object new_literal(str text, str language, str datatype):
     # Python refuses to convert thousands of digits.
     cdef bint is_integer = datatype is INTEGER and len(text) < 100
     if datatype is not None and not is_integer:
-        return typed_literal(text, new_str(URIRef, datatype))
+        return typed_literal(text, datatype)
     literal = new_str(Literal, text)
     literal._language = language
     literal._datatype = XSD_INTEGER if is_integer else None

@@ -2,10 +2,12 @@ from collections.abc import Callable
 from typing import Any, final
 
 from rdflib.graph import Graph
-from rdflib.term import IdentifiedNode
+from rdflib.term import IdentifiedNode, Literal
 
 from rdflib_granule.storage.ids import Ids
 from rdflib_granule.storage.strings import StringTable
+
+def typed_literal(text: str, datatype: str) -> Literal: ...
 
 @final
 class TermDictionary:

@@ -12,6 +12,7 @@ from libc.string cimport memchr, memcmp, memset
 
 from rdflib_granule.storage.strings cimport NOTE_MARK, STORED_LIMIT
 
+from rdflib import term as rdflib_terms
 from rdflib.graph import Graph, QuotedGraph
 from rdflib.term import BNode, Identifier, Literal, URIRef
 
@@ -67,13 +68,59 @@ cdef inline str decoded(const char* start, Py_ssize_t size):
     return PyUnicode_DecodeUTF8(<char*>start, size, "surrogatepass")
 
 
-cdef object string_literal(str lexical, object language):
-    literal = new_str(LITERAL_TYPE, lexical)
+cdef object new_literal(str text, object language, object datatype, object value, object ill_typed):
+    literal = new_str(LITERAL_TYPE, text)
     literal._language = language
-    literal._datatype = None
-    literal._value = lexical
-    literal._ill_typed = None
+    literal._datatype = datatype
+    literal._value = value
+    literal._ill_typed = ill_typed
     return literal
+
+
+@cython.final
+cdef class Datatype:
+    """Makes the literals of one datatype, with the values that rdflib would give them.
+
+    rdflib's constructor is slow, respells some texts even when told not to, and logs those that
+    are ill-typed.
+    """
+
+    cdef object _iri, _is_well_formed
+
+    def __cinit__(self, iri):
+        self._iri, self._is_well_formed = iri, rdflib_terms._check_well_formed_types.get(iri)
+
+    cdef object literal(self, str text):
+        value = ill_typed = None
+        convert = CONVERTERS.get(self._iri, False)
+        if convert is not False:
+            try:
+                if convert is READ_BOOLEAN:  # It would warn of an ill-typed text.
+                    value = text.lower() in ("true", "1")
+                else:
+                    value = text if convert is None else convert(text)
+            except Exception:  # Each converter has errors of its own.
+                pass
+            if self._is_well_formed is None:
+                ill_typed = value is None
+            else:
+                ill_typed = not self._is_well_formed(text, value)
+        return new_literal(text, None, self._iri, value, ill_typed)
+
+
+# Users change this with `rdflib.term.bind`. A lookup is quickest with the very key that it holds.
+cdef dict CONVERTERS = rdflib_terms._toPythonMapping
+cdef dict DATATYPES = {str(iri): Datatype(iri) for iri in CONVERTERS if iri is not None}
+cdef object READ_BOOLEAN = rdflib_terms.XSDToPython[Literal(True).datatype]
+
+
+cdef Datatype datatype_named(str iri):
+    return DATATYPES.get(iri) or Datatype(new_str(URI_TYPE, iri))
+
+
+def typed_literal(text, datatype):
+    """Give the literal with exactly this text, and the value that rdflib would give it."""
+    return datatype_named(str(datatype)).literal(str(text))
 
 
 cdef str class_name(object term_type):
@@ -226,13 +273,14 @@ cdef class TermDictionary:
         mark = <const char*>memchr(tail.text, NOTE_MARK, tail.size)
         if mark != NULL:
             language = decoded(mark + 1, tail.text + tail.size - mark - 1)
-            return string_literal(decoded(tail.text, mark - tail.text), language)
+            text = decoded(tail.text, mark - tail.text)
+            return new_literal(text, language, None, text, None)
         text = decoded(tail.text, tail.size)
         qualifier = self._qualifier(tail.tag, stem)
         if stem.tag == STRING_SHAPE:
-            return string_literal(text, qualifier)
+            return new_literal(text, qualifier, None, text, None)
         if stem.tag == TYPED_SHAPE:
-            return Literal(text, datatype=qualifier, normalize=False)
+            return (<Datatype>qualifier).literal(text)
         if stem.tag == SUBCLASS_SHAPE:
             return new_str(qualifier, text)
         name = new_str(BLANK_TYPE if text[0] == "_" else URI_TYPE, text[1:])
@@ -267,7 +315,7 @@ cdef class TermDictionary:
         if stem.tag == STRING_SHAPE:
             qualifier = text or None
         elif stem.tag == TYPED_SHAPE:
-            qualifier = new_str(URI_TYPE, text)
+            qualifier = datatype_named(text)
         elif stem.tag == SUBCLASS_SHAPE:
             qualifier = loaded_class(text)
         else:
