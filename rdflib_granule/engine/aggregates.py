@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Final
 
 from rdflib.term import Variable
 
@@ -16,7 +17,7 @@ from rdflib_granule.sparql.algebra import Aggregate, Select, is_hidden
 from rdflib_granule.sparql.analysis import aggregates, in_scope, mentioned, operands
 from rdflib_granule.storage.ids import Ids
 
-_IDENTITY = compiled(Variable("value"))
+_IDENTITY: Final = compiled(Variable("value"))
 
 
 class Grouping:
@@ -39,10 +40,7 @@ class Grouping:
         """Give a row for each group, with its aggregates and a sample of each variable in use."""
         execution, count = expressions.execution, 0 if self._keys else 1
         known, samples = RowSet(len(self._keys), execution.terms), list[Table]()
-        running = {
-            each: _Running(each, program, self._visible, expressions)
-            for each, program in self._aggregates
-        }
+        running = [_Running(*each, self._visible, expressions) for each in self._aggregates]
         for block in blocks:
             groups = None
             if self._keys:
@@ -53,10 +51,10 @@ class Grouping:
                 samples.append(block.only(self._sampled).take(firsts))
             elif block.size and not samples:
                 samples.append(block.only(self._sampled).between(0, 1))
-            for aggregate in running.values():
+            for aggregate in running:
                 aggregate.add(block, groups, count)
         table = concatenated(samples) if samples or self._keys else execution.start
-        results = {each: state.accumulator.results(count) for each, state in running.items()}
+        results = {each.aggregate: each.accumulator.results(count) for each in running}
         return Table(table.columns | results, count)
 
 
@@ -70,14 +68,13 @@ class _Running:
         visible: Sequence[Variable],
         expressions: Expressions,
     ) -> None:
-        self.accumulator = _accumulator(aggregate, expressions.evaluator)
+        self.aggregate, self.accumulator = aggregate, _accumulator(aggregate, expressions.evaluator)
         self._program, self._visible, self._expressions = program, visible, expressions
-        self._is_distinct = aggregate.distinct
         self._seen: RowSet | None = None
 
     def add(self, block: Table, groups: Ids | None, count: int) -> None:
         program, expressions = self._program, self._expressions
-        if not self._is_distinct:
+        if not self.aggregate.distinct:
             inputs = [] if program is None else expressions.inputs(program, block)
             self.accumulator.add(program, inputs, block.size, groups, count)
             return
@@ -90,7 +87,7 @@ class _Running:
             self._seen = RowSet(len(keys), expressions.execution.terms)
         _, new = self._seen.add(keys, block.size)
         self.accumulator.add(
-            program and _IDENTITY,
+            None if program is None else _IDENTITY,
             [] if program is None else [columns[0].take(new)],
             len(new),
             None if groups is None else groups.take(new),

@@ -21,6 +21,8 @@ cdef enum:
     KIND = 3
     KIND_BITS = 2
     LITERAL = 2
+    # How many terms are fetched into the cache at a time.
+    AHEAD = 256
 
 cdef bytes XSD_STRING = b"http://www.w3.org/2001/XMLSchema#string"
 
@@ -39,6 +41,8 @@ def texts(TermDictionary terms not None, const uint32_t[:] ids):
     cdef Py_ssize_t row
     out.reserve(0)
     for row in range(ids.shape[0]):
+        if row % AHEAD == 0 and ids.strides[0] == sizeof(uint32_t):
+            terms.tails.prefetch(&ids[row], min(ids.shape[0] - row, AHEAD), KIND_BITS)
         if ids[row]:
             terms.tails.read(ids[row] >> KIND_BITS, &tail)
             terms.stems.read(tail.tag, &stem)

@@ -34,6 +34,7 @@ cdef class StringTable:
     cdef uint32_t find(self, Entry key) except? 0
     cdef uint32_t add(self, Entry entry) except 0
     cdef int read(self, uint32_t number, Entry* entry) except -1
+    cdef void prefetch(self, const uint32_t* ids, Py_ssize_t count, int shift) noexcept
     cdef int _read_own(self, uint32_t row, Entry* entry) except -1
     cdef void _place(self, uint32_t row, Entry entry) noexcept
     cdef int _resize(self, uint64_t slot_count) except -1

@@ -12,6 +12,8 @@ cimport cython
 from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 from libc.string cimport memchr, memcmp, memcpy, memset
 
+from rdflib_granule.succinct.words cimport prefetch
+
 import os
 
 import numpy as np
@@ -21,6 +23,8 @@ from rdflib_granule.errors import IdOutOfRange, LimitExceeded
 cdef enum:
     TAG_SIZE = 4
     FIRST_SLOT_COUNT = 16
+    # Fewer entries than this stay in the processor's cache anyway.
+    CACHED_COUNT = 1 << 12
 
 
 @cython.final
@@ -185,6 +189,23 @@ cdef class StringTable:
         if number < self.first or number - self.first >= self.count:
             raise IdOutOfRange(f"the dictionary has no entry {number}")
         return self._read_own(number - self.first, entry)
+
+    cdef void prefetch(self, const uint32_t* ids, Py_ssize_t count, int shift) noexcept:
+        """Have the entries numbered `id >> shift` fetched into the cache, many at a time."""
+        cdef const uint64_t* offsets = <const uint64_t*>self._offsets.data
+        cdef Py_ssize_t at
+        cdef uint32_t row
+        for at in range(count if self.count >= CACHED_COUNT else 0):
+            row = (ids[at] >> shift) - self.first
+            if row < self.count:
+                prefetch(offsets + row)
+        for at in range(count if self.count >= CACHED_COUNT else 0):
+            row = (ids[at] >> shift) - self.first
+            if row < self.count:
+                prefetch(self._heap.data + offsets[row])
+                prefetch(self._heap.data + offsets[row + 1] - 1)
+        if self.parent is not None:
+            self.parent.prefetch(ids, count, shift)
 
     cdef int _read_own(self, uint32_t row, Entry* entry) except -1:
         cdef const uint64_t* span = <const uint64_t*>self._offsets.data + row

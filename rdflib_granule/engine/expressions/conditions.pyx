@@ -63,7 +63,7 @@ cdef class Not(Node):
 
 @cython.final
 cdef class Connective(Node):
-    """`||` if `decisive` is true, and `&&` if it is false. Decided rows are evaluated no further."""
+    """`||` if `decisive` is true, and else `&&`. Decided rows are evaluated no further."""
 
     cdef uint8_t _decisive
     cdef tuple _operands

@@ -26,24 +26,44 @@ from rdflib_granule.xsd.value cimport (
 cdef enum:
     # About a millisecond's work.
     STEPS_BETWEEN_CHECKS = 1 << 14
+    # In place of a row of the table of datatypes.
+    NEEDS_STEM = 1 << 8
+
+
+cdef int row_of(Entry stem) except -1:
+    """Give the row of a stem's datatype, or NO_DATATYPE for simple literals, or NEEDS_STEM."""
+    if stem.tag == TYPED_SHAPE:
+        return datatype_row(stem.text, stem.size) or <int>NEEDS_STEM
+    return <int>NO_DATATYPE if stem.tag == STRING_SHAPE and not stem.size else <int>NEEDS_STEM
 
 
 cdef inline const char* joined(Arena arena, Entry first, Entry second) except NULL:
-    cdef char* text = arena.allocate(first.size + second.size + 1)
+    cdef char* text = arena.allocate(first.size + second.size)
     memcpy(text, first.text, first.size)
     memcpy(text + first.size, second.text, second.size)
     return text
 
 
-cdef inline int read_string(Value* out, Arena arena, Entry language, Entry tail) except -1:
-    if not language.size:
-        set_text(out, STRING, arena.copy(tail.text, tail.size), tail.size)
-        return 0
-    cdef const char* text = joined(arena, tail, language)
-    # A tag that was not written in lower case is noted after the text.
-    cdef const char* mark = <const char*>memchr(text, NOTE_MARK, tail.size)
-    set_text(out, TAGGED, text, tail.size if mark == NULL else mark - text)
-    set_tag(out, text + tail.size if mark == NULL else mark + 1, language.size)
+cdef inline int read_with_stem(
+    Value* out, Arena arena, Entry stem, Entry tail, uint32_t id_
+) except -1:
+    cdef const char* text
+    cdef const char* mark
+    if stem.tag == STRING_SHAPE:
+        text = joined(arena, tail, stem)
+        # A tag that was not written in lower case is noted after the text.
+        mark = <const char*>memchr(tail.text, NOTE_MARK, tail.size)
+        set_text(out, TAGGED, text, tail.size if mark == NULL else mark - tail.text)
+        set_tag(out, text + out.size + (mark != NULL), stem.size)
+    elif stem.tag == TYPED_SHAPE:
+        text = joined(arena, tail, stem)
+        set_text(out, UNKNOWN, text, tail.size)
+        set_tag(out, text + tail.size, stem.size)
+    else:
+        if stem.tag != IRI_SHAPE and stem.tag != BLANK_SHAPE:
+            stem.size = 0  # It names a Python class. N3's formulas pass for blank nodes.
+        text = joined(arena, stem, tail)
+        set_text(out, IRI if id_ & KIND == IRI_ID else BLANK, text, stem.size + tail.size)
     return 0
 
 
@@ -57,30 +77,23 @@ cdef class Evaluator:
         # Text is copied, since the dictionary's bytes move when any thread adds a term.
         cdef Entry stem, tail
         cdef const char* text
-        cdef int slot, row
+        cdef int slot
         if not id_:
             set_error(out)
             return 0
         self.terms.tails.read(id_ >> KIND_BITS, &tail)
-        self.terms.stems.read(tail.tag, &stem)
-        if stem.tag == STRING_SHAPE:
-            read_string(out, self.arena, stem, tail)
-        elif stem.tag == TYPED_SHAPE:
-            slot = tail.tag % REMEMBERED_STEMS
-            if self._stems[slot] != tail.tag:
-                self._rows[slot], self._stems[slot] = datatype_row(stem.text, stem.size), tail.tag
-            row = self._rows[slot]
-            if row == NO_DATATYPE:
-                text = joined(self.arena, tail, stem)
-                set_text(out, UNKNOWN, text, tail.size)
-                set_tag(out, text + tail.size, stem.size)
-            else:
-                parse(out, row, self.arena.copy(tail.text, tail.size), tail.size, self.arena)
+        slot = tail.tag % REMEMBERED_STEMS
+        if self._stems[slot] != tail.tag:
+            self.terms.stems.read(tail.tag, &stem)
+            self._rows[slot], self._stems[slot] = row_of(stem), tail.tag
+        if self._rows[slot] == NEEDS_STEM:
+            self.terms.stems.read(tail.tag, &stem)
+            read_with_stem(out, self.arena, stem, tail, id_)
+        elif self._rows[slot] == NO_DATATYPE:
+            set_text(out, STRING, self.arena.copy(tail.text, tail.size), tail.size)
         else:
-            if stem.tag != IRI_SHAPE and stem.tag != BLANK_SHAPE:
-                stem.size = 0  # It names a Python class. N3's formulas pass for blank nodes.
-            text = joined(self.arena, stem, tail)
-            set_text(out, IRI if id_ & KIND == IRI_ID else BLANK, text, stem.size + tail.size)
+            text = self.arena.copy(tail.text, tail.size)
+            parse(out, self._rows[slot], text, tail.size, self.arena)
         out.id = id_
         return 0
 

@@ -8,10 +8,11 @@ from libc.string cimport memcpy
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.functions cimport Function
 from rdflib_granule.engine.expressions.program cimport Batch, Node, Operand, cell, evaluate, take
+from rdflib_granule.engine.expressions.rows cimport KIND_BITS
 from rdflib_granule.xsd.arithmetic cimport add, divide, multiply, subtract
 from rdflib_granule.xsd.order cimport NO, UNDEFINED, YES
 from rdflib_granule.xsd.terms cimport from_term
-from rdflib_granule.xsd.value cimport ERROR, Arena, Value, set_error
+from rdflib_granule.xsd.value cimport ERROR, LARGE, Arena, Value, set_error
 
 ctypedef int (*Operation)(Value*, const Value*, const Value*, Arena) except -1
 
@@ -29,6 +30,7 @@ cdef class Input(Node):
     cdef int values(self, Evaluator evaluator, Batch batch, Value* out) except -1:
         cdef const uint32_t* ids = batch.inputs + self._column * batch.stride
         cdef Py_ssize_t row
+        evaluator.terms.tails.prefetch(ids, batch.size, KIND_BITS)
         for row in range(batch.size):
             if batch.live[row]:
                 evaluator.read(&out[row], ids[row])
@@ -158,7 +160,7 @@ cdef class Arithmetic(Node):
                 if batch.live[row]:
                     operation(&out[row], &out[row], cell(right, row), evaluator.arena)
                     # Numbers that outgrow a machine word may be slow to any degree.
-                    if out[row].exact.scale < 0:
+                    if out[row].exact.scale == LARGE:
                         evaluator.spend(1 << 10)
             evaluator.spend(batch.size)
         return 0

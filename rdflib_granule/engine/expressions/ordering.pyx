@@ -6,9 +6,10 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
-from rdflib_granule.engine.expressions.program cimport Batches, Program
+from rdflib_granule.engine.expressions.program cimport BATCH, Batches, Program
 from rdflib_granule.engine.expressions.retention cimport Retained
 from rdflib_granule.engine.expressions.rows cimport (
+    KIND_BITS,
     Columns,
     contents,
     new_ids,
@@ -88,7 +89,9 @@ cdef int rank(Evaluator evaluator, object distinct, bint descending, uint32_t* r
     cdef uint32_t place = 0
     evaluator.arena.clear()
     for at in range(count):
-        evaluator.spend(1)
+        if at % BATCH == 0:
+            evaluator.spend(BATCH)
+            evaluator.terms.tails.prefetch(ids + at, min(count - at, BATCH), KIND_BITS)
         evaluator.read(&values[at], ids[at])
     cdef Py_ssize_t start = shared_start(values, count)
     for at in range(count):

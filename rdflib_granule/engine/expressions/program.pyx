@@ -158,12 +158,13 @@ cdef class Batches:
         self._capacity = min(stride, FIRST_BATCH)
 
     cdef int advance(self) except -1:
+        cdef Py_ssize_t held = self._evaluator.arena.nbytes
         if self.stop == self._columns.size:
             return False
         if self.stop:
-            self._evaluator.spend(self.batch.size + (self.stop - self.start) // 8)
+            self._evaluator.spend(self.batch.size + (self.stop - self.start) // 8 + held // 256)
             self._capacity = min(
-                self.batch.size * BATCH_BYTES // (self._evaluator.arena.nbytes + 1) + 1,
+                self.batch.size * BATCH_BYTES // (held + 1) + 1,
                 self._capacity * 8,
                 self.batch.stride,
             )
