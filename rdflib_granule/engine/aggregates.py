@@ -15,7 +15,7 @@ from rdflib_granule.engine.expressions.rows import RowSet
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.sparql.algebra import Aggregate, Select, is_hidden
 from rdflib_granule.sparql.analysis import aggregates, in_scope, mentioned, operands
-from rdflib_granule.storage.ids import Ids
+from rdflib_granule.storage.ids import Ids, repeated
 
 _IDENTITY: Final = compiled(Variable("value"))
 
@@ -79,7 +79,8 @@ class _Running:
             self.accumulator.add(program, inputs, block.size, groups, count)
             return
         if program is None:
-            columns = [block[variable] for variable in self._visible]
+            # With no variable in sight, all rows are alike.
+            columns = [block[variable] for variable in self._visible] or [repeated(0, block.size)]
         else:
             columns = [expressions.values(program, block)]
         keys = [*map(expressions.execution.plain, columns), *([] if groups is None else [groups])]

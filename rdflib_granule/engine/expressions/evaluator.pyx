@@ -4,7 +4,7 @@
 from libc.string cimport memchr, memcpy, strlen
 
 from rdflib_granule.engine.expressions.rows cimport IRI_ID, KIND, KIND_BITS
-from rdflib_granule.storage.strings cimport NOTE_MARK, Entry
+from rdflib_granule.storage.strings cimport NOTE_MARK, STORED_LIMIT, Entry, StringTable
 from rdflib_granule.storage.terms cimport BLANK_SHAPE, IRI_SHAPE, STRING_SHAPE, TYPED_SHAPE, Text
 from rdflib_granule.xsd.canonical cimport spell
 from rdflib_granule.xsd.lexical cimport datatype_iri, datatype_row, parse
@@ -22,6 +22,11 @@ from rdflib_granule.xsd.value cimport (
     set_tag,
     set_text,
 )
+
+from rdflib_granule.errors import LimitExceeded
+
+#: The most that the new terms of one request may take together.
+MAX_COMPUTED_BYTES = 4_000_000_000
 
 cdef enum:
     # About a millisecond's work.
@@ -65,6 +70,10 @@ cdef inline int read_with_stem(
         text = joined(arena, stem, tail)
         set_text(out, IRI if id_ & KIND == IRI_ID else BLANK, text, stem.size + tail.size)
     return 0
+
+
+cdef object computed_bytes(StringTable tails):
+    return tails.nbytes - tails.parent.nbytes if tails.first >= STORED_LIMIT else 0
 
 
 cdef class Evaluator:
@@ -133,6 +142,8 @@ cdef class Evaluator:
         if self._work >= STEPS_BETWEEN_CHECKS:
             self._work = 0
             self.execution.check()
+            if computed_bytes(self.terms.tails) > MAX_COMPUTED_BYTES:
+                raise LimitExceeded(f"the query makes over {MAX_COMPUTED_BYTES:,} bytes of terms")
         return 0
 
     cdef char* workspace(self, Py_ssize_t size) except NULL:
