@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
@@ -16,8 +16,7 @@ from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import EndpointForbidden, InvalidArgument, LimitExceeded
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.algebra import DatasetClause
-from rdflib_granule.storage.grouping import number_rows
-from rdflib_granule.storage.ids import Ids, Positions, ids_of
+from rdflib_granule.storage.ids import Ids, ids_of
 from rdflib_granule.storage.lexical import has_typed_strings, respelled
 from rdflib_granule.storage.search import IdSet, distinct
 from rdflib_granule.storage.terms import TermDictionary
@@ -140,9 +139,6 @@ class Execution:
     def plain(self, ids: Ids) -> Ids:
         """Give ids that are equal where SPARQL sees one term: `"a"` is `"a"^^xsd:string`."""
         return respelled(self.terms, ids, typed=False) if has_typed_strings(self.terms) else ids
-
-    def number_rows(self, columns: Iterable[Ids], size: int) -> tuple[Ids, Positions]:
-        return number_rows(list(map(self.plain, columns)), size)
 
     def merged(self, table: Table, columns: Mapping[Any, Ids]) -> Table:
         """Add columns to a table, and keep the rows on which both agree where both are bound."""

@@ -12,7 +12,7 @@ cimport cython
 from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 from libc.string cimport memchr, memcmp, memcpy, memset
 
-from rdflib_granule.succinct.words cimport prefetch
+from rdflib_granule.succinct.words cimport prefetch as fetch
 
 import os
 
@@ -198,12 +198,12 @@ cdef class StringTable:
         for at in range(count if self.count >= CACHED_COUNT else 0):
             row = (ids[at] >> shift) - self.first
             if row < self.count:
-                prefetch(offsets + row)
+                fetch(offsets + row)
         for at in range(count if self.count >= CACHED_COUNT else 0):
             row = (ids[at] >> shift) - self.first
             if row < self.count:
-                prefetch(self._heap.data + offsets[row])
-                prefetch(self._heap.data + offsets[row + 1] - 1)
+                fetch(self._heap.data + offsets[row])
+                fetch(self._heap.data + offsets[row + 1] - 1)
         if self.parent is not None:
             self.parent.prefetch(ids, count, shift)
 

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.expressions.arrays import equality_keys
 from rdflib_granule.engine.expressions.compiler import SOLUTION, compiled
 from rdflib_granule.engine.expressions.evaluator import Evaluator
 from rdflib_granule.engine.expressions.program import Program
@@ -23,8 +22,6 @@ from rdflib_granule.sparql.algebra import Exists, Expression, Pattern
 from rdflib_granule.sparql.analysis import is_repeatable, mentioned
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import Ids, Mask
-
-__all__ = ["Expressions", "equality_keys"]
 
 
 class Expressions:

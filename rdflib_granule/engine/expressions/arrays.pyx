@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.rows cimport (
     KIND,
+    KIND_BITS,
     LITERAL_ID,
     Columns,
     contents,
@@ -22,14 +23,20 @@ from decimal import Decimal
 
 import numpy as np
 
+cdef enum:
+    # How many terms are fetched into the cache at a time.
+    AHEAD = 256
+
 cdef double LARGEST_EXACT_DOUBLE = 1LL << 53
 cdef object INT64_END = 0x8000000000000000
 
 
-cdef inline int read_at(Evaluator reader, Value* out, const uint32_t* ids, Py_ssize_t row) except -1:
-    if row % 256 == 0:
+cdef inline int look_ahead(Evaluator reader, Columns column, Py_ssize_t row) except -1:
+    """Now and then, drop the values read so far and fetch the next terms."""
+    if row % AHEAD == 0:
         reader.arena.clear()
-    return reader.read(out, ids[row])
+        reader.terms.tails.prefetch(column.ids[0] + row, min(column.size - row, AHEAD), KIND_BITS)
+    return 0
 
 
 def equality_keys(TermDictionary terms not None, ids, bint single=True):
@@ -47,8 +54,9 @@ def equality_keys(TermDictionary terms not None, ids, bint single=True):
     result = new_ids(column.size, &keys)
     for row in range(column.size):
         keys[row] = column.ids[0][row]
+        look_ahead(reader, column, row)
         if keys[row] & KIND == LITERAL_ID:
-            read_at(reader, &value, column.ids[0], row)
+            reader.read(&value, keys[row])
             code = value_hash(&value, single)
             keys[row] = <uint32_t>(code * 0x9E3779B97F4A7C15ULL >> 32) & ~KIND | LITERAL_ID
     return result
@@ -61,7 +69,8 @@ def has_floats(TermDictionary terms not None, ids):
     cdef Py_ssize_t row
     cdef Value value
     for row in range(column.size):
-        read_at(reader, &value, column.ids[0], row)
+        look_ahead(reader, column, row)
+        reader.read(&value, column.ids[0][row])
         if value.kind == FLOAT:
             return True
     return False
@@ -83,7 +92,8 @@ def quantities(TermDictionary terms not None, ids):
     as_integers, as_doubles = new_positions(column.size, &wholes), np.empty(column.size)
     cdef double* reals = <double*>contents(as_doubles)
     for row in range(column.size):
-        read_at(reader, &value, column.ids[0], row)
+        look_ahead(reader, column, row)
+        reader.read(&value, column.ids[0][row])
         wholes[row], reals[row] = value.exact.coefficient, 0
         bound += value.id != 0
         booleans += value.kind == BOOLEAN

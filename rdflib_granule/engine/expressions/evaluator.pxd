@@ -2,7 +2,6 @@
 
 from libc.stdint cimport uint32_t
 
-from rdflib_granule.storage.strings cimport Buffer
 from rdflib_granule.storage.terms cimport TermDictionary
 from rdflib_granule.xsd.value cimport Arena, Value
 
@@ -17,7 +16,6 @@ cdef class Evaluator:
     cdef readonly object execution
     # Holds the text of values, until the next batch of rows begins.
     cdef Arena arena
-    cdef Buffer _workspace
     cdef Py_ssize_t _work
     cdef uint32_t _booleans[2]
     cdef uint32_t _integers[REMEMBERED_INTEGERS]
@@ -30,7 +28,5 @@ cdef class Evaluator:
     cdef uint32_t intern(self, Value* value) except? 0
     # Count some steps of work, each about a row's worth, and now and then check the deadline.
     cdef int spend(self, Py_ssize_t steps) except -1
-    # Give memory that lasts until the next call.
-    cdef char* workspace(self, Py_ssize_t size) except NULL
 
     cdef uint32_t _spelt_id(self, Value* value) except 0

@@ -145,9 +145,3 @@ cdef class Evaluator:
             if computed_bytes(self.terms.tails) > MAX_COMPUTED_BYTES:
                 raise LimitExceeded(f"the query makes over {MAX_COMPUTED_BYTES:,} bytes of terms")
         return 0
-
-    cdef char* workspace(self, Py_ssize_t size) except NULL:
-        if self._workspace is None:
-            self._workspace = Buffer()
-        self._workspace.reserve(size)
-        return self._workspace.data
