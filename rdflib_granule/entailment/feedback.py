@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 from typing import Final
 
 import numpy as np
@@ -67,7 +68,9 @@ def build_indexes(contents: Contents) -> None:
 
 
 def _conclusions(reasoner: RdfsReasoner) -> Iterator[Rows]:
-    for predicate, concluded, known in _feeds(reasoner):
+    feeds = list(_feeds(reasoner))
+    reasoner.fed.update(predicate for predicate, _, _ in feeds)
+    for predicate, concluded, known in chain(feeds, _groups(reasoner)):
         for subjects, objects in without(concluded, known).scan():
             if len(subjects):
                 yield rows_of(FEEDBACK, subjects, predicate, objects)
@@ -92,6 +95,9 @@ def _feeds(reasoner: RdfsReasoner) -> Iterator[tuple[int, Relation, Relation]]:
                 users = users[~is_literal(users)]
                 yield TYPE, Pairs.of(users, repeated(class_, len(users))), reasoner.types
 
+
+def _groups(reasoner: RdfsReasoner) -> Iterator[tuple[int, Relation, Relation]]:
+    """Do the same for the types that make a node a group, which are read as they are stored."""
     if reasoner.axiom(words.MEMBERS).size:
         for class_ in (words.ALL_DISJOINT_CLASSES, words.ALL_DISJOINT_PROPERTIES):
             groups = reasoner.declarations.instances(class_).ids

@@ -103,9 +103,11 @@ class Granules:
                 found |= self._types().test(terms, repeated(declaration, len(terms)))
         return found
 
-    def subsumption_probe(self) -> Probe:
-        sides, types = [(stated.probe, back) for stated, back in self._sides()], self._types
-        return SubsumptionProbe(self.facts.index, sides, self._declarations, lambda: types().probe)
+    def subsumption_probe(self, types: Callable[[], Probe] | None = None) -> Probe:
+        """`types` gives the probe of `rdf:type`, where that is not this snapshot's."""
+        sides, own = [(stated.probe, back) for stated, back in self._sides()], self._types
+        types = types or (lambda: own().probe)
+        return SubsumptionProbe(self.facts.index, sides, self._declarations, types)
 
     def restrict(self, subjects: Ids, objects: Ids, found: Mask) -> Mask:
         """Correct the index, which takes any id for a granule where it is asked about itself."""

@@ -123,6 +123,14 @@ class Code:
         return inside | IdSet(np.sort(self.outside)).test(classes) if len(self.outside) else inside
 
 
+def implied_types(declared: Relation, properties: Hierarchy, predicates: Ids) -> Relation:
+    """Relate predicates to the domains, or the ranges, that they declare or inherit."""
+    if not declared.size:
+        return EMPTY
+    rows, classes = Composition(Reachability(properties), declared).follow_all(predicates)
+    return Pairs.of(predicates[rows], classes)
+
+
 class Types(Composition):
     def __init__(
         self,
@@ -139,7 +147,7 @@ class Types(Composition):
         #: For subjects and for objects: who uses a predicate, and the types that this gives.
         self._implied: list[tuple[Usage, Relation]] = []
         for as_object, declared in enumerate((domains, ranges)):
-            inherited = self._inherited(declared, properties)
+            inherited = implied_types(declared, properties, premises.predicates)
             if inherited.size:
                 self._implied.append(
                     (Usage(premises, inherited.ends(), bool(as_object)), inherited)
@@ -148,13 +156,6 @@ class Types(Composition):
         self.direct = either(self._stated, *(Composition(*steps) for steps in self._implied))
         self._instances: dict[int, IdSet] = {}
         super().__init__(self.direct, Reachability(classes.index))
-
-    def _inherited(self, declared: Relation, properties: Hierarchy) -> Relation:
-        if not declared.size:
-            return EMPTY
-        used = self._premises.predicates
-        rows, classes = Composition(Reachability(properties), declared).follow_all(used)
-        return Pairs.of(used[rows], classes)
 
     @property
     def size(self) -> int:

@@ -13,3 +13,4 @@ cdef class Probe:
     cdef int visit(self, uint32_t key, bint backward, Visitor visitor) except -1
     cdef int64_t count(self, uint32_t key, bint backward, int64_t enough) except -1
     cdef int has(self, uint32_t key, bint backward) except -1
+    cpdef list matches(self, uint32_t key, bint backward, Py_ssize_t most=*)

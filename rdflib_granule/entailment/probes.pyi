@@ -3,13 +3,14 @@ from typing import final
 
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.storage.ids import Packed
+from rdflib_granule.storage.pending import Pending
 from rdflib_granule.storage.search import SortedPairs
 
 class Probe:
     @property
     def cost(self) -> int: ...
     def holds(self, subject: int, obj: int) -> bool: ...
-    def matches(self, key: int, backward: bool) -> list[int]: ...
+    def matches(self, key: int, backward: bool, most: int = -1) -> list[int] | None: ...
 
 @final
 class ArrayProbe(Probe):
@@ -19,6 +20,10 @@ class ArrayProbe(Probe):
 class PairsProbe(Probe):
     def __new__(cls, by_subject: SortedPairs, by_object: Callable[[], Packed]) -> PairsProbe: ...
     def pairs(self, backward: bool) -> SortedPairs: ...
+
+@final
+class PendingProbe(Probe):
+    def __new__(cls, pending: Pending, graph: int, predicate: int) -> PendingProbe: ...
 
 @final
 class UnionProbe(Probe):

@@ -9,14 +9,13 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from rdflib_granule.hierarchy.scratch cimport Marks
+from rdflib_granule.storage.pending cimport KIND, LITERAL, O, S, Pending, Scan, quad_of
+from rdflib_granule.storage.runs cimport Quad
 from rdflib_granule.storage.search cimport SortedPairs, gallop, lower_bound, packed
 
 import numpy as np
 
 cdef enum:
-    # As in ids.py.
-    KIND = 3
-    LITERAL = 2
     ARRAY_CALL_COST = 200
     UNKNOWN_COUNT = 64
 
@@ -49,22 +48,22 @@ cdef class Probe:
         """Tell whether the key has a match."""
         return self.visit(key, backward, STOP_AT_ONCE)
 
-    def matches(self, uint32_t key, bint backward):
-        """Give the ids that match a key."""
+    cpdef list matches(self, uint32_t key, bint backward, Py_ssize_t most=-1):
+        """Give the ids that match a key, or None if there are more than `most`."""
         cdef _Collects collects = _Collects.__new__(_Collects)
-        collects.found = []
-        self.visit(key, backward, collects)
-        return collects.found
+        collects.found, collects.most = [], most
+        return None if self.visit(key, backward, collects) else collects.found
 
 
 @cython.final
 @cython.no_gc
 cdef class _Collects(Visitor):
     cdef list found
+    cdef Py_ssize_t most
 
     cdef int see(self, uint32_t other) except -1:
         self.found.append(other)
-        return False
+        return len(self.found) - 1 == self.most
 
 
 @cython.final
@@ -126,6 +125,32 @@ cdef class PairsProbe(Probe):
         cdef SortedPairs pairs = self.pairs(backward)
         cdef Py_ssize_t at = lower_bound(pairs.values, 0, pairs.count, packed(key, 0))
         return gallop(pairs.values, at, pairs.count, packed(key + 1, 0)) - at
+
+
+@cython.final
+cdef class PendingProbe(Probe):
+    """Has the stated pairs of one graph and predicate, as the latest settled write left them."""
+
+    cdef Pending _pending
+    cdef uint32_t _graph, _predicate
+
+    def __cinit__(self, Pending pending not None, uint32_t graph, uint32_t predicate):
+        self._pending, self._graph, self._predicate, self.cost = pending, graph, predicate, 2
+
+    cpdef bint holds(self, uint32_t subject, uint32_t obj) except -1:
+        return self._pending.holds(quad_of(self._graph, subject, self._predicate, obj))
+
+    cdef int visit(self, uint32_t key, bint backward, Visitor visitor) except -1:
+        cdef Quad quad = quad_of(self._graph, 0, self._predicate, 0)
+        quad.ids[O if backward else S] = key
+        cdef Scan scan = self._pending.scan(quad)
+        while scan.next(&quad):
+            if visitor.see(quad.ids[S if backward else O]):
+                return True
+        return False
+
+    cdef int64_t count(self, uint32_t key, bint backward, int64_t enough) except -1:
+        return UNKNOWN_COUNT
 
 
 @cython.final

@@ -65,6 +65,8 @@ class RdfsReasoner(Reasoner):
         self._computed: dict[int, Relation] = {}
         self._named: dict[int, Relation] = {}
         self._extremes: dict[tuple[int, int, int], Relation] = {}
+        #: The predicates of which some triples may be feedback, since axioms speak of RDFS itself.
+        self.fed: set[int] = set()
         self._find_properties()
 
     def _find_properties(self) -> None:
@@ -202,9 +204,11 @@ class RdfsReasoner(Reasoner):
             return self.named(predicate)
         return self._entailed(predicate, words.COMPUTED - words.QUADRATIC)
 
+    def is_reflexive(self, predicate: int) -> bool:
+        return not words.SUBSUMPTIONS.keys().isdisjoint(self.spellings(predicate))
+
     def is_transitive(self, predicate: int) -> bool:
-        is_subsumption = predicate in (words.SUB_CLASS_OF, words.SUB_PROPERTY_OF, words.WITHIN)
-        return is_subsumption and not self.quads.has_literal_subjects
+        return predicate in words.SUBSUMPTIONS and not self.quads.has_literal_subjects
 
     def closure_index(self, predicate: int) -> Hierarchy | None:
         spellings = self.spellings(predicate)

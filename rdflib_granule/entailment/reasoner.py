@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 
-from rdflib_granule.entailment.combinators import Difference, either, without
+import numpy as np
+
+from rdflib_granule.entailment.combinators import either, without
 from rdflib_granule.entailment.facts import path_index
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.probes import Probe
 from rdflib_granule.entailment.relation import Columns, Relation, union_of
+from rdflib_granule.entailment.vocabulary import SUBSUMPTIONS
 from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, P, Rows, rows_of
+from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, P, Rows, joined, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.table import FEW_PREDICATES
@@ -41,18 +45,25 @@ class Reasoner:
         """
         return self.listed(predicate)
 
-    def stated_first(self, predicate: int, subject: int, obj: int) -> Iterator[Columns]:
+    def stated_first(
+        self, predicate: int, subject: int, obj: int, reflexive: bool = True
+    ) -> Iterator[Columns]:
         """Give the pairs that a pattern sees, and infer nothing until the stated ones are taken."""
-        stated = self.stated(predicate)
-        yield from stated.match(subject, obj)
-        yield from without(self.named(predicate, subject, obj), stated).match(subject, obj)
+        stated = self.stated(predicate).match(subject, obj)
+        yield from _loops_last(stated) if predicate in SUBSUMPTIONS else stated
+        yield from self.inferred(predicate, subject, obj, reflexive)
 
-    def others(self, predicate: int, subject: int, obj: int) -> Iterator[Ids]:
-        """Do as `stated_first` for a pattern with one open end, and give that end alone."""
-        stated, key, backward = self.stated(predicate), subject or obj, not subject
-        yield from stated.others(key, backward)
-        if (named := self.named(predicate, subject, obj)) is not stated:
-            yield from Difference(named, stated).others(key, backward)
+    def inferred(
+        self, predicate: int, subject: int, obj: int, reflexive: bool = True
+    ) -> Iterator[Columns]:
+        """Give the pairs that a pattern sees and nobody stated, those of a term with itself last.
+
+        Unless `reflexive`, an open end finds a term under itself only by way of a cycle.
+        """
+        named = self.named(predicate, subject, obj)
+        pairs = without(named, self.stated(predicate)).match(subject, obj)
+        drops_loops = not reflexive and not (subject and obj) and self.is_reflexive(predicate)
+        yield from _loops_last(pairs, partial(_on_cycles, named) if drops_loops else None)
 
     def listed(self, predicate: int) -> Relation:
         """Give the triples of this predicate that a variable predicate sees."""
@@ -91,6 +102,10 @@ class Reasoner:
         relations = ((predicate, self.listed(predicate)) for predicate in predicates.tolist())
         return [(predicate, relation.probe) for predicate, relation in relations if relation.size]
 
+    def is_reflexive(self, predicate: int) -> bool:
+        """Tell whether the predicate relates each granule of some hierarchy to itself."""
+        return False
+
     def is_transitive(self, predicate: int) -> bool:
         """Tell whether the regime has already closed the predicate's relation."""
         return False
@@ -114,6 +129,27 @@ class Stated(Reasoner):
     """Shows the stated triples."""
 
     inferred_predicates = NO_IDS
+
+
+def _loops_last(
+    pairs: Iterator[Columns], kept: Callable[[Ids], Ids] | None = None
+) -> Iterator[Columns]:
+    loops = []
+    for subjects, objects in pairs:
+        if (is_loop := subjects == objects).any():
+            loops.append(subjects[is_loop])
+            subjects, objects = subjects[~is_loop], objects[~is_loop]
+        yield subjects, objects
+    if loops:
+        terms = joined(loops) if kept is None else kept(joined(loops))
+        yield terms, terms
+
+
+def _on_cycles(relation: Relation, terms: Ids) -> Ids:
+    found = np.zeros(len(terms), np.bool_)
+    for rows, others in relation.follow(terms):
+        found[rows[(others != terms[rows]) & relation.test(others, terms[rows])]] = True
+    return terms[found]
 
 
 class Entailed(Reasoner):

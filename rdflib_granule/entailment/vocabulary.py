@@ -7,6 +7,7 @@ too, so the list can never change: look any further term up in the dictionary.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Final
 
 from rdflib.namespace import OWL, RDF, RDFS, Namespace
@@ -31,6 +32,12 @@ def term_of(id_: int) -> URIRef:
 
 
 def new_dictionary() -> TermDictionary:
+    terms = _vocabulary()
+    return TermDictionary(terms.stems.copy(), terms.tails.copy())
+
+
+@cache
+def _vocabulary() -> TermDictionary:
     terms = TermDictionary()
     for term in _TERMS:
         terms.intern(term)
@@ -165,6 +172,8 @@ REGIONS: Final = Wording(
     membership=GRANULARITY,
 )
 WORDINGS: Final = (CLASSES, PROPERTIES, REGIONS)
+#: The reflexive and transitive predicate of each hierarchy.
+SUBSUMPTIONS: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in WORDINGS}
 
 #: The predicates whose inferred triples may be quadratic in number.
 QUADRATIC: Final = frozenset(

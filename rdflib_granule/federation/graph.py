@@ -74,7 +74,8 @@ class _Copy(Reader):
 
     def __init__(self, source: Reader, snapshot: Snapshot) -> None:
         super().__init__(source.database, View.STORE)
-        self._snapshot = snapshot
+        # The database's own triples are the ontology's alone.
+        self._snapshot, self._lists_stated = snapshot, False
 
     def snapshot(self) -> Snapshot:
         return self._snapshot
@@ -131,7 +132,7 @@ class FederatedStore(Store):
 
     def __len__(self, context: Graph | None = None) -> int:
         snapshot, _ = self.survey(self.limits()).copy([EVERYTHING], self.limits())
-        return len(_Copy(self.ontology, snapshot))
+        return snapshot.contents.size(snapshot.contents.union)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise ReadOnlyError("a federated graph is read-only; write to its endpoints")

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
 import numpy as np
 
-from rdflib_granule.storage.ids import ANY, KIND, QUOTED, G, Ids, Mask, Pattern, Rows, S, rows_of
+from rdflib_granule.storage.ids import (
+    ANY,
+    KIND,
+    QUOTED,
+    G,
+    Ids,
+    Mask,
+    Pattern,
+    Rows,
+    S,
+    ids_of,
+    rows_of,
+)
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.table import SPOG, QuadTable
@@ -69,9 +82,13 @@ class Contents:
         return _asserted(self.quads.join(SPOG, moved_to(ANY, triples))[1])
 
     def with_graph(self, graph: int) -> Contents:
-        if self.has_graph(graph):
+        return self.with_graphs([graph])
+
+    def with_graphs(self, graphs: Iterable[int]) -> Contents:
+        unlisted = ids_of(*(graph for graph in graphs if not self.has_graph(graph)))
+        if not len(unlisted):
             return self
-        return Contents(self.quads.with_rows(_catalog_rows(graph)), self.union)
+        return Contents(self.quads.with_rows(_catalog_rows(unlisted)), self.union)
 
     def without_graph(self, graph: int) -> Contents:
         emptied = self.without_matches((graph, ANY, ANY, ANY))

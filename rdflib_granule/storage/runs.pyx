@@ -7,10 +7,8 @@ is the whole of a property, ready to be searched or handed out without copying.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from rdflib_granule.mapped.guard cimport Guard
 from rdflib_granule.storage.search cimport gallop, lower_bound, packed
 
 import numpy as np
@@ -21,12 +19,6 @@ cdef enum:
     DIGIT_BITS = 11
     DIGIT_MASK = (1 << DIGIT_BITS) - 1
     FEW_QUADS = 48
-
-ctypedef struct Quad:
-    uint32_t ids[4]
-
-ctypedef struct Span:
-    Py_ssize_t start, stop
 
 cdef uint64_t PAST_ALL = <uint64_t>-1
 
@@ -124,16 +116,6 @@ cdef class Runs:
     neighbours of the place where it ends, so checking those two proves it right.
     """
 
-    cdef readonly tuple order
-    cdef object _head_array, _offset_array, _pair_array
-    cdef Guard _guard
-    cdef bint _heads_are_checked
-    cdef int _columns[4]
-    cdef const uint64_t* _heads
-    cdef const int64_t* _offsets
-    cdef const uint64_t* _pairs
-    cdef Py_ssize_t _run_count, _count
-
     def __cinit__(self, tuple order, heads, offsets, pairs, Guard guard=None):
         cdef const uint64_t[::1] head_view = heads, pair_view = pairs
         cdef const int64_t[::1] offset_view = offsets
@@ -215,8 +197,7 @@ cdef class Runs:
         if not key.ids[0]:
             return Span(0, self._count)
         if not key.ids[1]:
-            span.start = lower_bound(self._heads, 0, self._run_count, packed(key.ids[0], 0))
-            span.stop = lower_bound(self._heads, 0, self._run_count, packed(key.ids[0] + 1, 0))
+            span = self.runs_of(key.ids[0])
             return Span(self._offsets[span.start], self._offsets[span.stop])
         span = self._run(head_of(&key))
         if not key.ids[2]:
@@ -255,24 +236,39 @@ cdef class Runs:
         self._check(start, stop)
         rows = np.empty((stop - start, 4), np.uint32)
         cdef uint32_t[:, ::1] out = rows
-        cdef Py_ssize_t at, run = self._run_at(start)
+        cdef Py_ssize_t at, run = self.run_at(start)
         for at in range(start, stop):
             run += at == self._offsets[run + 1]
             self._spell(self._heads[run], self._pairs[at], &out[at - start, 0])
         return rows
 
-    cdef inline Py_ssize_t _run_at(self, Py_ssize_t at) noexcept nogil:
+    cdef Py_ssize_t run_at(self, Py_ssize_t at) noexcept:
+        """Give the number of the run that holds a position."""
         return lower_bound(<const uint64_t*>self._offsets, 0, self._run_count, at + 1) - 1
+
+    cdef Span runs_of(self, uint32_t first) except *:
+        """Give the numbers of the runs that have this id in their leading column."""
+        self._check(0, 0)
+        cdef Py_ssize_t start = lower_bound(self._heads, 0, self._run_count, packed(first, 0))
+        return Span(start, gallop(self._heads, start, self._run_count, packed(first + 1, 0)))
+
+    cdef int read(self, Py_ssize_t at, Py_ssize_t* run, uint32_t* row) except -1:
+        """Read the quad at a position, which lies in `run` or begins the next, and update `run`."""
+        self._check(at, at + 1)
+        run[0] += at == self._offsets[run[0] + 1]
+        self._spell(self._heads[run[0]], self._pairs[at], row)
+        return 0
 
     cdef inline void _spell(self, uint64_t head, uint64_t pair, uint32_t* row) noexcept nogil:
         row[self._columns[0]], row[self._columns[1]] = head >> 32, <uint32_t>head
         row[self._columns[2]], row[self._columns[3]] = pair >> 32, <uint32_t>pair
 
-    cdef inline Span _span_of_row(self, const uint32_t* row) except *:
+    cdef Span span_of(self, const uint32_t* pattern) except *:
+        """Do as `span`, for a row of four ids."""
         cdef Quad key
         cdef int column
         for column in range(4):
-            key.ids[column] = row[self._columns[column]]
+            key.ids[column] = pattern[self._columns[column]]
         return self._span(key)
 
     def counts(self, const uint32_t[:, ::1] patterns):
@@ -282,7 +278,7 @@ cdef class Runs:
         cdef Py_ssize_t row
         cdef Span span
         for row in range(patterns.shape[0]):
-            span = self._span_of_row(&patterns[row, 0])
+            span = self.span_of(&patterns[row, 0])
             out[row] = span.stop - span.start
         return counts
 
@@ -292,7 +288,7 @@ cdef class Runs:
         cdef Py_ssize_t row, at, run, total = 0
         cdef Span span
         for row in range(patterns.shape[0]):
-            span = self._span_of_row(&patterns[row, 0])
+            span = self.span_of(&patterns[row, 0])
             spans[row, 0], spans[row, 1] = span.start, span.stop
             self._check(span.start, span.stop)
             total += span.stop - span.start
@@ -303,7 +299,7 @@ cdef class Runs:
         for row in range(patterns.shape[0]):
             if spans[row, 0] == spans[row, 1]:
                 continue
-            run = self._run_at(spans[row, 0])
+            run = self.run_at(spans[row, 0])
             for at in range(spans[row, 0], spans[row, 1]):
                 run += at == self._offsets[run + 1]
                 origin_out[total] = row

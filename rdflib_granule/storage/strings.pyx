@@ -125,6 +125,16 @@ cdef class StringTable:
         stored._limit = stored.stop
         return StringTable(stored.stop, STORED_LIMIT, stored)
 
+    def copy(self):
+        """Give a table with the same entries, which grows apart from this one."""
+        cdef StringTable copy = StringTable(self.first, self._limit, self)
+        copy.parent, copy.count, copy._mask = self.parent, self.count, self._mask
+        copy._offsets.size = copy._slots.size = 0
+        copy._heap.append(self._heap.data, self._heap.size)
+        copy._offsets.append(self._offsets.data, self._offsets.size)
+        copy._slots.append(self._slots.data, self._slots.size)
+        return copy
+
     def flattened(self, uint32_t stop):
         """Give the seed, heap, offsets and slots of one table with all entries below `stop`."""
         cdef StringTable flat = StringTable(1, STORED_LIMIT)

@@ -43,6 +43,7 @@ ORDERS: Final = (GPSO, GPOS, GSPO, GOSP, SPOG)
 #: A graph with more predicates than this is also sorted by subject and by object.
 FEW_PREDICATES: Final = 256
 _LONG_RUN: Final = 64
+_NO_RUNS: Final = Runs.sort(GPSO, NO_ROWS)
 
 # For each choice of bound columns, the first order that has them all in front.
 _ORDER_FOR: Final = {
@@ -83,10 +84,12 @@ class QuadTable:
 
     @classmethod
     def of(cls, rows: Rows = NO_ROWS) -> QuadTable:
+        if not len(rows):
+            return cls({GPSO: _NO_RUNS}, False)
         if len(rows) == 1:
             literal_subjects = bool(rows[0, S] & KIND == LITERAL)
         else:
-            literal_subjects = len(rows) > 0 and bool(is_literal(rows[:, S]).any())
+            literal_subjects = bool(is_literal(rows[:, S]).any())
         return cls({GPSO: Runs.sort(GPSO, rows)}, literal_subjects)
 
     @property

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from threading import RLock
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from rdflib.graph import Graph
 from rdflib.term import IdentifiedNode
 
 from rdflib_granule.entailment.feedback import build_indexes
@@ -17,6 +16,7 @@ from rdflib_granule.errors import StoreError
 from rdflib_granule.storage.contents import Contents
 from rdflib_granule.storage.ids import Pattern
 from rdflib_granule.storage.terms import TermDictionary
+from rdflib_granule.store.calls import Draft, SmallCalls
 from rdflib_granule.store.naming import GraphNames
 from rdflib_granule.store.prefixes import Prefixes
 from rdflib_granule.store.regimes import Reasoning
@@ -25,12 +25,9 @@ if TYPE_CHECKING:
     from rdflib_granule.disk.folder import Folder
     from rdflib_granule.store.view_source import ViewSource
 
-# Ids, four a quad, that may wait before they are sorted in.
-_MOST_PENDING: Final = 4 << 20
 
-
-class Database:
-    """Collects single writes, and applies them as one batch when somebody next reads.
+class Database(SmallCalls):
+    """Keeps single writes pending, and sorts them in when somebody needs a snapshot.
 
     rdflib's parsers add triple by triple and never say when they are done.
     """
@@ -40,16 +37,14 @@ class Database:
         reasoning: Reasoning,
         schema: tuple[IdentifiedNode, ...],
         graph_factory: Callable[..., Any],
+        reflexive: bool,
     ) -> None:
         self._reasoning, self._schema, self._graph_factory = reasoning, schema, graph_factory
         self.prefixes, self.names = Prefixes(), GraphNames()
         self.folder: Folder | None = None
         #: The materialized views of each graph that has any, by its name and how it is read.
         self.view_sources: dict[Hashable, ViewSource] = {}
-        self._pending = array("I")
-        self._adding = True
-        self._lock = RLock()
-        #: False while another process may be the writer, and once the store is closed.
+        self._lock, self.is_reflexive = RLock(), reflexive
         self._is_own = True
         self._why_closed = ""
         self.install(new_dictionary(), Contents())
@@ -58,16 +53,39 @@ class Database:
         """Take these for all that the store holds, and has committed."""
         terms.graph_factory = self._graph_factory
         lenders = filter(None, map(terms.intern if self._is_own else terms.find, self._schema))
-        self._snapshot = Snapshot(terms, contents, self._reasoning.regime(terms), tuple(lenders))
+        self._draft = Draft(Snapshot(terms, contents, self._reasoning.regime(terms), (*lenders,)))
         self._committed = contents
 
     def snapshot(self) -> Snapshot:
-        if self._pending or not self._is_own:
+        draft = self._draft
+        if draft.pending or not self._is_own:
             with self._lock:
-                self._apply_pending()
                 if not self._is_own and self._open_folder().is_behind():
                     self._catch_up()
-        return self._snapshot
+                return self.snapshot_of(self._draft)
+        return draft.snapshot
+
+    def snapshot_of(self, draft: Draft) -> Snapshot:
+        """Give a snapshot with a draft's writes sorted in."""
+        if not draft.pending:
+            return draft.snapshot
+        with self._lock:
+            if draft.successor is None:
+                draft.successor = draft.snapshot.with_contents(draft.pending.applied())
+                if draft is self._draft:
+                    self._draft = Draft(draft.successor)
+            return draft.successor
+
+    def inferred(self, draft: Draft, pattern: Pattern) -> Iterator[tuple[int, int]]:
+        """Give the subjects and objects that a pattern finds beside the stated ones."""
+        snapshot, (graph, subject, predicate, obj) = self.snapshot_of(draft), pattern
+
+        def pairs() -> Iterator[tuple[int, int]]:
+            reasoner = snapshot.reasoner(graph)
+            for subjects, objects in reasoner.inferred(predicate, subject, obj, self.is_reflexive):
+                yield from zip(subjects.data, objects.data, strict=True)
+
+        return pairs()
 
     def current_prefixes(self) -> Prefixes:
         if not self._is_own:
@@ -82,39 +100,30 @@ class Database:
                 if not folder.is_writer:
                     folder.lock()
                 self._catch_up()
-        return self._snapshot.terms
+        return self._draft.snapshot.terms
 
-    def write(self, quad: Pattern, adding: bool) -> None:
+    def add_graph(self, graph: Graph) -> None:
+        terms = self.terms_to_write()
         with self._lock:
-            if adding is not self._adding or len(self._pending) >= _MOST_PENDING:
-                self._apply_pending()
-                self._adding = adding
-            self._pending.extend(quad)
+            self._draft.pending.add_graph(terms.intern(self.names.of(graph, terms)))
+
+    def remove_many(self, pattern: Pattern) -> None:
+        self.change(lambda old: old.with_contents(old.contents.without_matches(pattern)))
 
     def change(self, edit: Callable[[Snapshot], Snapshot]) -> None:
         """Replace the snapshot, with no other write in between, unless `edit` raises."""
         with self._lock:
             self.terms_to_write()
-            self._apply_pending()
-            self._snapshot = edit(self._snapshot)
-
-    def _apply_pending(self) -> None:
-        if self._pending:
-            rows = np.array(self._pending, np.uint32).reshape(-1, 4)
-            contents = self._snapshot.contents
-            changed = contents.with_rows(rows) if self._adding else contents.without_rows(rows)
-            self._snapshot = self._snapshot.with_contents(changed)
-            # Only now: a reader who finds nothing pending takes the snapshot without the lock.
-            self._pending = array("I")
+            self._draft = Draft(edit(self.snapshot_of(self._draft)))
 
     @property
     def holds_triples(self) -> bool:
-        contents = self._snapshot.contents
-        return bool(self._pending) or contents.size(contents.union) > 0
+        contents = self._draft.snapshot.contents
+        return bool(self._draft.pending) or contents.size(contents.union) > 0
 
     @property
     def has_uncommitted_writes(self) -> bool:
-        return bool(self._pending) or self._snapshot.contents is not self._committed
+        return bool(self._draft.pending) or self._draft.snapshot.contents is not self._committed
 
     def commit(self) -> None:
         with self._lock:
@@ -126,19 +135,21 @@ class Database:
                 or self.prefixes.chosen() != folder.state.prefixes
                 or folder.has_stray_commit()
             ):
-                terms = self.terms_to_write()
-                folder.commit(terms, self._snapshot.contents, self.prefixes.chosen(), build_indexes)
+                terms, contents = self.terms_to_write(), self._draft.snapshot.contents
+                folder.commit(terms, contents, self.prefixes.chosen(), build_indexes)
                 self._committed = folder.state.contents
-                self._snapshot = self._snapshot.with_contents(self._committed)
+                self._return_to_committed()
 
     def rollback(self) -> None:
         with self._lock:
             if not self._is_own:
                 self._open_folder()
-            self._snapshot = self._snapshot.with_contents(self._committed)
-            self._pending = array("I")
+            self._return_to_committed()
             if self.folder is not None and self.folder.has_stray_commit():
                 self.commit()
+
+    def _return_to_committed(self) -> None:
+        self._draft = Draft(self._draft.snapshot.with_contents(self._committed))
 
     def attach(self, folder: Folder) -> None:
         with self._lock:
@@ -155,7 +166,6 @@ class Database:
             if self.folder is not None:
                 self.folder.close()
             self.folder, self._is_own, self._why_closed = None, False, reason
-            self._pending = array("I")
             self.prefixes, self.names = self.prefixes.defaults(), GraphNames()
             self.install(new_dictionary(), Contents())
 

@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import reduce
 from os import PathLike
 from pathlib import Path
 from typing import Final, TypeAlias
@@ -23,7 +22,6 @@ from rdflib_granule.files.overlooked import overlooked_in
 from rdflib_granule.files.reading import read_file
 from rdflib_granule.files.rows import Document
 from rdflib_granule.files.sources import File, Source, files_of, flattened
-from rdflib_granule.storage.contents import Contents
 from rdflib_granule.storage.ids import ANY, KIND, NO_ROWS, QUOTED, G, O, P, Rows, S
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.store.plugin import GranuleStore
@@ -107,9 +105,7 @@ def _add_files(
     for note in notes:
         warnings.warn(note, stacklevel=3)
     store.database.change(
-        lambda old: old.with_contents(
-            reduce(Contents.with_graph, empty_graphs, old.contents.with_rows(rows))
-        )
+        lambda old: old.with_contents(old.contents.with_rows(rows).with_graphs(empty_graphs))
     )
     if len(rows) >= ROWS_WORTH_TRIMMING:
         rows = NO_ROWS

@@ -15,10 +15,9 @@ from rdflib.store import NO_STORE, VALID_STORE, TripleAddedEvent, TripleRemovedE
 from rdflib.term import IdentifiedNode, Identifier, URIRef
 
 from rdflib_granule.entailment.snapshot import Snapshot, View
-from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
+from rdflib_granule.entailment.vocabulary import new_dictionary
 from rdflib_granule.errors import InvalidArgument, StoreError
 from rdflib_granule.storage.contents import Contents
-from rdflib_granule.storage.ids import ANY
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
@@ -41,6 +40,7 @@ class GranuleStore(Reader):
     `configuration` is the folder of a store on disk; without one the store lives in memory.
     `entailment` is "none", "rdfs" or "owl-rl". `schema` names the graphs whose axioms apply in
     every graph. `rules` are existential rules, as files or text, and `budget` limits their chase.
+    With `reflexive=False`, `triples` lists a term under itself only if stated, or on a cycle.
 
     >>> from rdflib import RDF, RDFS, Graph, Namespace
     >>> EX = Namespace("http://example.org/")
@@ -62,6 +62,7 @@ class GranuleStore(Reader):
         schema: Iterable[str] = (),
         rules: Any = (),
         budget: Budget | None = None,
+        reflexive: bool = True,
     ) -> None:
         self.reasoning = Reasoning.of(entailment, rules, budget)
         keep_inferences_out_of_serializers()
@@ -69,7 +70,9 @@ class GranuleStore(Reader):
         self.schema = _graph_names(schema)
         # Weak, so that dropping the last graph frees the store at once.
         store: Callable[[], Any] = weakref.ref(self)
-        database = Database(self.reasoning, self.schema, lambda kind, name: kind(store(), name))
+        database = Database(
+            self.reasoning, self.schema, lambda kind, name: kind(store(), name), reflexive
+        )
         super().__init__(database, View.STORE)
         if configuration and self._open(configuration, False, None) == NO_STORE:
             self._open(configuration, True, None)
@@ -127,34 +130,18 @@ class GranuleStore(Reader):
         self.database.rollback()
 
     def add(self, triple: Triple, context: Graph | None, quoted: bool = False) -> None:
-        database = self.database
-        terms = database.terms_to_write()
-        intern = terms.intern
-        subject, predicate, obj = triple
-        graph = DEFAULT_GRAPH if context is None else intern(database.names.of(context, terms))
-        database.write((graph, intern(subject), intern(predicate), intern(obj)), True)
+        self.database.add(triple, context)
         if self._is_heard(TripleAddedEvent):
             self.dispatcher.dispatch(TripleAddedEvent(triple=triple, context=context))
 
     def remove(self, triple: TriplePattern, context: Graph | None = None) -> None:
-        terms = self.database.terms_to_write()
-        s, p, o = ids = [terms.find(term) for term in triple]
-        graph = ANY if context is None else terms.find(self.database.names.of(context, terms))
-        named = zip((context, *triple), (graph, *ids), strict=True)
-        if any(term is not None and not id_ for term, id_ in named):
-            return
-        if graph and s and p and o:
-            self.database.write((graph, s, p, o), False)
-        else:
-            self._change(lambda contents: contents.without_matches((graph, s, p, o)))
+        self.database.remove(triple, context)
         if self._is_heard(TripleRemovedEvent):
             self.dispatcher.dispatch(TripleRemovedEvent(triple=triple, context=context))
 
     def add_graph(self, graph: Graph) -> None:
         if not self.has_graph(graph):
-            terms = self.database.terms_to_write()
-            id_ = terms.intern(self.database.names.of(graph, terms))
-            self._change(lambda contents: contents.with_graph(id_))
+            self.database.add_graph(graph)
 
     def remove_graph(self, graph: Graph) -> None:
         # Two parsers "tidy up" by removing the default graph, with all that it held before.
@@ -162,7 +149,7 @@ class GranuleStore(Reader):
             return
         terms = self.database.terms_to_write()
         if id_ := terms.find(self.database.names.of(graph, terms)):
-            self._change(lambda contents: contents.without_graph(id_))
+            self.database.change(lambda old: old.with_contents(old.contents.without_graph(id_)))
 
     def update(
         self, update: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
@@ -170,9 +157,6 @@ class GranuleStore(Reader):
         from rdflib_granule.store.sparql import Request
 
         Request(self, initNs, initBindings, queryGraph, **options).update(update)
-
-    def _change(self, edit: Callable[[Contents], Contents]) -> None:
-        self.database.change(lambda snapshot: snapshot.with_contents(edit(snapshot.contents)))
 
     def _is_heard(self, event: type) -> bool:
         subscribers = self.dispatcher.get_map()
@@ -198,6 +182,7 @@ class GranuleStore(Reader):
                 "schema": self.schema,
                 "rules": self.reasoning.program,
                 "budget": self.reasoning.budget,
+                "reflexive": self.database.is_reflexive,
             },
             "terms": [table.export(1, table.stop) for table in tables],
             "rows": snapshot.contents.quads.merged().base.rows(),

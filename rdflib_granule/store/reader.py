@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator
-from itertools import chain, repeat
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING, Any, Final
 
+import numpy as np
 from rdflib.graph import Graph, QuotedGraph
 from rdflib.query import Result
 from rdflib.store import Store
@@ -16,7 +18,7 @@ from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.contents import NOWHERE, moved_to
-from rdflib_granule.storage.ids import ANY, O, P, Rows, S, rows_of
+from rdflib_granule.storage.ids import O, P, Pattern, Rows, S, rows_of
 from rdflib_granule.store.database import Database
 from rdflib_granule.store.prefixes import Prefixes
 
@@ -35,6 +37,7 @@ class Reader(Store):
     def __init__(self, database: Database, view: View, spanning: bool = False) -> None:
         super().__init__()
         self.database, self.view, self.spanning = database, view, spanning
+        self._lists_stated = _lists_stated(view)
 
     @property
     def prefixes(self) -> Prefixes:
@@ -50,30 +53,36 @@ class Reader(Store):
 
     def has_graph(self, graph: Graph) -> bool:
         """rdflib "adds" a graph to look it up, and the default graph to list the graphs."""
-        snapshot = self.snapshot()
-        id_ = self.graph_id(snapshot, graph)
-        return id_ == DEFAULT_GRAPH or snapshot.contents.has_graph(id_)
+        draft = self.database.draft()
+        id_ = self.database.graph_to_read(draft, graph)
+        return id_ == DEFAULT_GRAPH or draft.pending.has_graph(id_)
 
     def triples(
         self, triple_pattern: TriplePattern, context: Graph | None = None
     ) -> Iterator[tuple[Triple, Iterator[Graph | None]]]:
+        if self._lists_stated:
+            if context is not None:
+                return self.database.triples(triple_pattern, context, self.view is View.STORE)
+            if triple_pattern[0] is not None or triple_pattern[2] is not None:
+                found = self.database.triples(triple_pattern, None, self.view is View.STORE)
+                few = [triple for triple, _ in islice(found, _FIRST_DECODED)]
+                if len(few) < _FIRST_DECODED:
+                    holders = _Holders(self, triple_pattern, partial(self._encoded, few))
+                    return zip(few, map(holders.of, range(len(few))), strict=False)
+        return self.triples_in_blocks(triple_pattern, context)
+
+    def triples_in_blocks(
+        self, pattern: TriplePattern, context: Graph | None = None
+    ) -> Iterator[tuple[Triple, Iterator[Graph | None]]]:
+        """Do as `triples`, by arrays and from a snapshot."""
         snapshot = self.snapshot()
-        graph, find = self.graph_id(snapshot, context), snapshot.terms.find
-        subject, predicate, obj = triple_pattern
-        s, p, o = find(subject), find(predicate), find(obj)
-        if s and p and o and context is not None:
-            if snapshot.reasoner(graph).named(p, s, o).holds(s, o):
-                return iter(((triple_pattern, iter((context,))),))  # type: ignore[arg-type]
+        s, p, o = ids = [snapshot.terms.find(term) for term in pattern]
+        if any(term is not None and not id_ for term, id_ in zip(pattern, ids, strict=True)):
             return iter(())
-        if p and context is not None and ((s and obj is None) or (o and subject is None)):
-            return _with_one_end_open(snapshot, graph, (s, p, o), triple_pattern, context)
-        if any(
-            term is not None and not id_ for term, id_ in ((subject, s), (predicate, p), (obj, o))
-        ):
-            return iter(())
+        graph, reflexive = self.graph_id(snapshot, context), self.database.is_reflexive
         return chain.from_iterable(
-            self._decoded(snapshot, rows, triple_pattern, context)
-            for rows in _in_growing_blocks(_matches(snapshot, graph, s, p, o))
+            self._decoded(snapshot, rows, pattern, context)
+            for rows in _in_growing_blocks(_matches(snapshot, (graph, s, p, o), reflexive))
         )
 
     def _decoded(
@@ -84,18 +93,23 @@ class Reader(Store):
             for column, term in zip((S, P, O), pattern, strict=True)
         ]
         if context is None:
-            holders = _Holders(self, snapshot, rows, pattern)
+            holders = _Holders(self, pattern, lambda: (snapshot, rows))
             contexts = map(holders.of, range(len(rows)))
         else:
             contexts = map(iter, repeat((context,)))
         return zip(zip(*columns, strict=True), contexts, strict=False)
 
-    def __len__(self, context: Graph | None = None) -> int:
+    def _encoded(self, triples: list[Triple]) -> tuple[Snapshot, Rows]:
         snapshot = self.snapshot()
-        graph = self.graph_id(snapshot, context)
-        if _lists_stated(snapshot):
-            return snapshot.contents.size(graph)
-        return snapshot.reasoner(graph).listed_count
+        union, find = snapshot.contents.union, snapshot.terms.find
+        return snapshot, np.array([(union, *map(find, triple)) for triple in triples], np.uint32)
+
+    def __len__(self, context: Graph | None = None) -> int:
+        if self._lists_stated:
+            draft = self.database.draft()
+            return draft.pending.size(self.database.graph_to_read(draft, context))
+        snapshot = self.snapshot()
+        return snapshot.reasoner(self.graph_id(snapshot, context)).listed_count
 
     def contexts(self, triple: Triple | None = None) -> Generator[Graph, None, None]:
         if triple is None or all(term is None for term in triple):
@@ -129,27 +143,18 @@ class Reader(Store):
         return iter(list(self.prefixes.namespaces()))
 
 
-def _lists_stated(snapshot: Snapshot) -> bool:
-    return snapshot.view in (View.STORE, View.STATED)
+def _lists_stated(view: View) -> bool:
+    return view is View.STORE or view is View.STATED
 
 
-def _matches(snapshot: Snapshot, graph: int, s: int, p: int, o: int) -> Iterator[Rows]:
+def _matches(snapshot: Snapshot, pattern: Pattern, reflexive: bool) -> Iterator[Rows]:
+    graph, s, p, o = pattern
     if p:
-        blocks = snapshot.reasoner(graph).stated_first(p, s, o)
+        blocks = snapshot.reasoner(graph).stated_first(p, s, o, reflexive)
         return (rows_of(graph, subjects, p, objects) for subjects, objects in blocks)
-    if _lists_stated(snapshot):
-        return snapshot.contents.quads.match((graph, s, ANY, o))
+    if _lists_stated(snapshot.view):
+        return snapshot.contents.quads.match(pattern)
     return snapshot.reasoner(graph).match(s, o)
-
-
-def _with_one_end_open(
-    snapshot: Snapshot, graph: int, ids: tuple[int, int, int], pattern: Any, context: Graph
-) -> Iterator[tuple[Triple, Iterator[Graph | None]]]:
-    """The commonest pattern, which mostly has few matches, so it gets the least machinery."""
-    (subject, predicate, obj), (s, p, o), contexts = pattern, ids, (context,)
-    for block in _in_growing_blocks(snapshot.reasoner(graph).others(p, s, o)):
-        for term in snapshot.terms.decode_all(block):
-            yield (subject, predicate, term) if s else (term, predicate, obj), iter(contexts)
 
 
 def _in_growing_blocks(blocks: Iterator[Rows]) -> Iterator[Rows]:
@@ -165,32 +170,30 @@ def _in_growing_blocks(blocks: Iterator[Rows]) -> Iterator[Rows]:
 class _Holders:
     """The graphs that show each of some triples of the union, found only if somebody asks."""
 
-    def __init__(self, store: Reader, snapshot: Snapshot, rows: Rows, pattern: TriplePattern):
-        self._store, self._snapshot, self._rows, self._pattern = store, snapshot, rows, pattern
+    def __init__(
+        self, store: Reader, pattern: TriplePattern, find: Callable[[], tuple[Snapshot, Rows]]
+    ) -> None:
+        self._store, self._pattern, self._find = store, pattern, find
 
     def of(self, row: int) -> Iterator[Graph | None]:
-        yield from self._graphs[self._triples[row]]
+        yield from self._graphs[row]
 
     @lazy
-    def _triples(self) -> list[tuple[int, ...]]:
-        return list(map(tuple, self._rows[:, S:].tolist()))
-
-    @lazy
-    def _graphs(self) -> dict[tuple[int, ...], list[Graph]]:
+    def _graphs(self) -> list[list[Graph]]:
+        snapshot, triples = self._find()
         made: dict[int, Graph] = {}
         graphs = defaultdict(list)
-        for rows in self._quads():
+        for rows in self._quads(snapshot, triples):
             for graph, *triple in rows.tolist():
                 if graph not in made:
-                    made[graph] = self._store.graph_of(self._snapshot, graph)
+                    made[graph] = self._store.graph_of(snapshot, graph)
                 graphs[tuple(triple)].append(made[graph])
-        return graphs
+        return [graphs[tuple(triple)] for triple in triples[:, S:].tolist()]
 
-    def _quads(self) -> Iterator[Rows]:
-        snapshot, rows = self._snapshot, self._rows
+    def _quads(self, snapshot: Snapshot, rows: Rows) -> Iterator[Rows]:
         subject, named, obj = map(snapshot.terms.find, self._pattern)
         infers = snapshot.view is not View.STATED and snapshot.regime is not None
-        if not infers or (_lists_stated(snapshot) and not named):
+        if not infers or (_lists_stated(snapshot.view) and not named):
             yield snapshot.contents.holders(rows)
             return
         predicate = int(rows[0, P])  # Inferred triples come a predicate at a time.
