@@ -25,8 +25,10 @@ def in_order(
     links = [each.variables for each in conditions if each.equalities]
 
     def rank(part: a.Pattern) -> int:
-        if isinstance(part, a.Values | a.Select):
-            return 0 if isinstance(part, a.Values) else 1
+        if isinstance(part, a.Values) or _only_binds(part):
+            return 0
+        if isinstance(part, a.Select):
+            return 1
         return 4 if isinstance(part, a.Service) else 2 if _names_an_end(part, chosen) else 3
 
     ready, waiting = list[a.Pattern](), list[a.Pattern]()
@@ -60,13 +62,20 @@ def _suppliers(parts: list[a.Pattern], terms: TermDictionary) -> list[int]:
     for at, found in supplies.items():
         used = [variable for variable in found if users.get(variable, {at}) != {at}]
         part = parts[at]
-        size = product * len(part.rows) if type(part) is a.Values else 0
+        size = product * len(part.rows) if type(part) is a.Values else product * _only_binds(part)
         if used and size and (size <= _SMALL_PRODUCT or not leading):
             product = size
         elif not any(found[each].special(terms, each in predicates) for each in used):
             continue
         leading.append(at)
     return leading
+
+
+def _only_binds(pattern: a.Pattern) -> bool:
+    """Tell whether the pattern is a group of BINDs alone, which has one solution."""
+    while type(pattern) is a.Extend:
+        pattern = pattern.pattern
+    return type(pattern) is a.Bgp and not pattern.triples
 
 
 def _awaits_endpoint(pattern: a.Pattern) -> bool:

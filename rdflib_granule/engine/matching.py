@@ -25,7 +25,7 @@ from rdflib_granule.entailment.relation import Relation, grouped, union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, ORDINARY, THING
 from rdflib_granule.sparql.algebra import Triple
 from rdflib_granule.sparql.writer import Writer
-from rdflib_granule.storage.ids import ANY, Ids, Mask, O, P, Rows, S, repeated
+from rdflib_granule.storage.ids import ANY, Ids, Mask, O, P, Rows, S, ids_of, repeated
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.table import FEW_PREDICATES
 
@@ -124,20 +124,22 @@ class Match(Operator):
             yield from self._by_any_predicate(table)
 
     def _by_named_ends(self, table: Table) -> Iterator[tuple[Table, tuple[int, int]]]:
-        """Set apart the rows in which a supplied end is the top or the bottom class."""
+        """Set apart the rows in which a supplied end is special, as the top class is."""
         subject, obj = self._ends[0].term, self._ends[1].term
         if not self._supplies:
             yield table, (subject, obj)
             return
-        for part, first in self._by_extremes(table, self.triple.subject, subject):
-            for rows, second in self._by_extremes(part, self.triple.object, obj):
+        for part, first in self._by_special(table, self.triple.subject, subject):
+            for rows, second in self._by_special(part, self.triple.object, obj):
                 yield rows, (first, second)
 
-    def _by_extremes(self, table: Table, term: object, usual: int) -> Iterator[tuple[Table, int]]:
-        for extreme in (THING, NOTHING) if term in self._supplies else ():
-            if (is_extreme := table[term] == extreme).any():
-                yield table.where(is_extreme), extreme
-                table = table.where(~is_extreme)
+    def _by_special(self, table: Table, term: object, usual: int) -> Iterator[tuple[Table, int]]:
+        if term in self._supplies:
+            special = ids_of(*sorted(self._reasoner.special_ends))
+            is_special = IdSet(special).test(table[term])
+            if is_special.any():
+                rest, table = table.where(is_special), table.where(~is_special)
+                yield from ((rest.take(rows), int(key[0])) for key, rows in grouped(rest[term]))
         if table.size:
             yield table, usual
 

@@ -12,7 +12,7 @@ from rdflib_granule.entailment.facts import path_index
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.probes import Probe
 from rdflib_granule.entailment.relation import Columns, Relation, union_of
-from rdflib_granule.entailment.vocabulary import SUBSUMPTIONS
+from rdflib_granule.entailment.vocabulary import NOTHING, SUBSUMPTIONS, THING
 from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, P, Rows, joined, rows_of
@@ -23,6 +23,9 @@ from rdflib_granule.storage.table import FEW_PREDICATES
 
 class Reasoner:
     """Infers nothing itself; a regime is a subclass. It reads one snapshot and never changes."""
+
+    #: The subjects and objects that can make `named` give more.
+    special_ends = frozenset({THING, NOTHING})
 
     def __init__(self, quads: QuadSet, graph: int) -> None:
         self.quads, self.graph = quads, graph
@@ -40,8 +43,7 @@ class Reasoner:
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
         """Give what a pattern sees that names this predicate, and perhaps these ends.
 
-        The relation is not cut down to those ends: they only count if they are the top or the
-        bottom class.
+        The relation is not cut down to those ends: they only count if they are `special_ends`.
         """
         return self.listed(predicate)
 

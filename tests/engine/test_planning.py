@@ -43,6 +43,7 @@ def numbers():
         ("?s :p ?o } VALUES ?s { :a7", ["a7"]),
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_a_filter_that_names_terms_is_a_lookup(numbers, pattern, expected):
     assert answers(numbers, f"SELECT ?s {{ {pattern} }}", max_rows=10) == expected
 
@@ -62,6 +63,7 @@ def test_a_filter_that_names_terms_is_a_lookup(numbers, pattern, expected):
         "?a :p ?x { ?b :q ?y } UNION { ?b :none ?y } FILTER (?x = ?y)",
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_an_equality_is_a_join_by_value(numbers, pattern):
     found = answers(numbers, f"SELECT ?a ?b {{ {pattern} }}", max_rows=SIZE)
     assert found == sorted(f"a{at} b{at}" for at in range(SIZE))
@@ -76,11 +78,13 @@ def test_an_equality_is_a_join_by_value(numbers, pattern):
         "?a :p ?x OPTIONAL { ?b :q ?z } FILTER (?z < 1 && EXISTS { ?a :p ?v FILTER (?v < 2) })",
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_a_conjunct_runs_as_soon_as_its_variables_are_bound(numbers, pattern):
     found = answers(numbers, f"SELECT ?a ?b {{ {pattern} }}", max_rows=3 * SIZE)
     assert found == ["a0 b0", "a1 b0"]
 
 
+@pytest.mark.usefixtures("in_blocks")
 def test_a_random_condition_is_tested_for_each_solution(numbers):
     query = "SELECT ?a { :a1 :p ?x OPTIONAL { ?a :q ?y } FILTER (RAND() < 0.5) }"
     assert 0 < len(answers(numbers, query)) < SIZE
@@ -98,6 +102,7 @@ def test_a_random_condition_is_tested_for_each_solution(numbers):
     ],
 )
 @pytest.mark.parametrize("test", ["FILTER (?o = {})", "{{ BIND ({} AS ?v) }} FILTER (?o = ?v)"])
+@pytest.mark.usefixtures("either_engine")
 def test_a_lookup_finds_equal_values_and_gives_them_as_stored(stored, asked, test):
     graph = turtle(f":s :p {stored} . :t :p 'b', 5, :o .")
     query = f"SELECT ?o {{ ?s :p ?o {test.format(asked)} }}"
@@ -140,6 +145,7 @@ SUPPLIES = [
         ("?x ?p ?t", "'01'^^xsd:integer", ["ash"]),
     ],
 )
+@pytest.mark.usefixtures("either_engine")
 def test_a_supplied_term_is_answered_like_a_constant(pattern, term, expected):
     dataset = trig(f"{ONTOLOGY} :g {{ {ONTOLOGY} }}")
     assert answers(dataset, f"SELECT ?x {{ {pattern.replace('?t', term)} }}") == expected
@@ -159,10 +165,20 @@ def test_a_supplied_term_is_answered_like_a_constant(pattern, term, expected):
         "{ VALUES ?t { owl:Thing } FILTER (false) } UNION { :b :likes ?t . ?x a ?t }",
     ],
 )
+@pytest.mark.usefixtures("either_engine")
 def test_a_term_from_the_data_is_not_named(pattern):
     graph = turtle(ONTOLOGY + " :b :likes owl:Thing .")
     graph.add((EX.b, EX.spells, Literal("01", datatype=XSD.integer, normalize=False)))
     assert answers(graph, f"SELECT ?x {{ {pattern} }}") == []
+
+
+@pytest.mark.parametrize("supply", ["VALUES ?t { xsd:integer :a }", "{ BIND (xsd:integer AS ?t) }"])
+@pytest.mark.usefixtures("either_engine")
+def test_a_supplied_term_has_the_type_that_owl_builds_in(supply):
+    graph = turtle(":b a :B .", entailment="owl-rl")
+    datatype = [str(RDFS.Datatype)]
+    assert answers(graph, "SELECT ?c { xsd:integer a ?c }") == datatype
+    assert answers(graph, f"SELECT ?c {{ ?t a ?c {supply} }}") == datatype
 
 
 def test_a_view_does_not_hide_what_a_supplied_term_finds():
@@ -175,6 +191,7 @@ def test_a_view_does_not_hide_what_a_supplied_term_finds():
     ("text", "datatype"),
     [("+1", "integer"), ("1", "boolean"), ("1E0", "double"), ("2024-03-10T08:00:00Z", "dateTime")],
 )
+@pytest.mark.usefixtures("either_engine")
 def test_a_literal_finds_itself_and_its_normal_form_once(text, datatype):
     spelled, normal = (Literal(text, datatype=XSD[datatype], normalize=n) for n in (False, True))
     graph = turtle()
@@ -224,6 +241,7 @@ def many_graphs(**options):
         ("GRAPH ?g { ?s :p [] } GRAPH ?g { ?s a ?c }", [7, *range(SIZE)]),
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_of_many_graphs_few_get_a_reasoner(pattern, expected, monkeypatch):
     dataset = many_graphs()
     made = calls_of(monkeypatch, RdfsReasoner, "__init__")
@@ -242,6 +260,7 @@ def test_of_many_graphs_few_get_a_reasoner(pattern, expected, monkeypatch):
         ({}, "OPTIONAL { :s1 :p ?o }", SIZE),
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_no_graph_is_passed_over_that_has_an_answer(options, pattern, count):
     assert (
         len(answers(many_graphs(**options), f"SELECT ?g {{ GRAPH ?g {{ {pattern} }} }}")) == count
@@ -257,6 +276,7 @@ def test_no_graph_is_passed_over_that_has_an_answer(options, pattern, count):
         ("?s ?p 'all'", ["above", *sorted(f"p{at}" for at in range(SIZE))]),
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_of_many_predicates_few_are_tried(pattern, expected, monkeypatch):
     graph = turtle(":p7 rdfs:subPropertyOf :above .")
     for at in range(SIZE):
@@ -275,6 +295,7 @@ def test_of_many_predicates_few_are_tried(pattern, expected, monkeypatch):
         "MINUS {{ ?x :q {0} }} {{ ?x :p ?y }} UNION {{ ?x :none ?y }}",
     ],
 )
+@pytest.mark.usefixtures("in_blocks")
 def test_a_long_group_of_mixed_parts_is_answered(link):
     group = " ".join(map(link.format, range(600)))
     graph = turtle(":a :p :b ; :q :c .")

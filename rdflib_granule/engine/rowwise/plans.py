@@ -18,7 +18,6 @@ from rdflib_granule.engine.rowwise.search import NeedsBlocks, Search
 from rdflib_granule.engine.spellings import normal_form
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.entailment.snapshot import Snapshot
-from rdflib_granule.entailment.vocabulary import NOTHING, THING
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_custom, is_grouped, mentioned, walk
 from rdflib_granule.sparql.parsing import Tokens, parse_query
@@ -31,7 +30,6 @@ _STEPS_A_PATTERN: Final = 3000
 _MOST_NODES: Final = 600
 _MOST_SHAPES: Final = 512
 _PLANS_A_SHAPE: Final = 8
-_EXTREMES: Final = THING, NOTHING
 
 
 class Plan:
@@ -102,7 +100,9 @@ class Plan:
             id_ = terms.intern(term)
             normal = normal_form(terms, term) if type(term) is Literal else 0
             # Supplied to a pattern, such a term finds more than it would be joined with.
-            if self._supplies_terms and (normal or id_ in _EXTREMES):
+            if self._supplies_terms and (
+                normal or id_ in execution.snapshot.reasoner(execution.graph).special_ends
+            ):
                 raise NeedsBlocks
             search.assign(slot, id_, normal)
         for variable, slot in self._given:

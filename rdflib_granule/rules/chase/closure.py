@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,9 +35,14 @@ class Closure(Reasoner):
     """`extra` gives the pairs that a pattern sees only if it names their predicate."""
 
     def __init__(
-        self, chase: Chase, blank_prefix: str, extra: Callable[[Reasoner, int, int], Relation]
+        self,
+        chase: Chase,
+        blank_prefix: str,
+        extra: Callable[[Reasoner, int, int], Relation],
+        extra_subjects: Iterable[int] = (),
     ) -> None:
         super().__init__(chase.world.quads, chase.world.graph)
+        self.special_ends = self.special_ends.union(extra_subjects)
         self.chase, self._blank_prefix, self._extra = chase, blank_prefix, extra
         self._world, self._groups, self._terms = chase.world, chase.groups, chase.world.terms
         #: Why the chase was cut short, if it was. What it did derive holds.

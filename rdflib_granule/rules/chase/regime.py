@@ -142,4 +142,6 @@ class RuleRegime:
         return self._finished(chase)
 
     def _finished(self, chase: Chase) -> Closure:
-        return Closure(chase, self.blank_prefix, self._owl.by_name if self._owl else _nothing)
+        if self._owl is None:
+            return Closure(chase, self.blank_prefix, _nothing)
+        return Closure(chase, self.blank_prefix, self._owl.by_name, self._owl.built_in)

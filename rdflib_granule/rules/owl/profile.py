@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final
 
 from rdflib.namespace import OWL, RDFS
@@ -70,6 +70,11 @@ class Profile:
         return bool(bodies.world.data.relation([self.same_as]).size) or all(
             bodies.axioms.listed(id_).size for id_ in ids if id_ in self.axiom_predicates
         )
+
+    @property
+    def built_in(self) -> Iterable[int]:
+        """The terms that have a type where a pattern names them."""
+        return self._types.keys()
 
     def by_name(self, reasoner: Reasoner, predicate: int, subject: int) -> Relation:
         """Give what is too general to list: eq-ref, scm-cls and the rules with no premise."""
