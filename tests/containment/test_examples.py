@@ -1,5 +1,7 @@
 """Questions whose answers were worked out on paper. The engine confirms each counterexample."""
 
+from itertools import product
+
 import pytest
 from rdflib import OWL, RDF, Graph, Literal, Namespace
 from rdflib.plugins.sparql.operators import register_custom_function, unregister_custom_function
@@ -160,7 +162,9 @@ DAY, NOON = '"2020-01-0{}"^^xsd:date', '"2020-01-01T12:00:00{}"^^xsd:dateTime'
         ("?v != ?v", "?v <= ?w", "no"),
         ("?v > 'b'", "?v >= 'a'", "yes"),
         ("?v > 'a'", "?v >= 'b'", "no"),
-        (f"?v > {DAY.format(1)}", f"?v >= {DAY.format(2)}", "yes"),
+        (f"?v > {DAY.format(1)}", f"?v >= {DAY.format(2)}", "no"),
+        (f"?v >= {DAY.format(2)}", f"?v > {DAY.format(1)}", "yes"),
+        (f"?v >= {DAY.format(2)}", f"?v > {NOON.format('')}", "no"),  # A zoned date.
         (f"?v > {NOON.format('Z')}", f"?v > {NOON.format('')}", "no"),
         ("regex(?v, 'a') && ?w > 1", "regex(?v, 'a')", "yes"),
         ("regex(?v, 'ab')", "regex(?v, 'a')", "unknown"),
@@ -291,3 +295,23 @@ def test_a_domain_of_the_users_own():
 def test_bad_input_is_named(mistake, message):
     with pytest.raises(granule.GranuleError, match=message):
         mistake()
+
+
+def test_no_date_or_moment_escapes_an_implication():
+    dates = [f'"2020-01-0{day}"^^xsd:date' for day in (1, 2)]
+    times = "00:00:00Z", "00:00:00.000001Z", "00:02:00Z", "12:00:00"
+    bounds = dates + [f'"2020-01-01T{time}"^^xsd:dateTime' for time in times]
+    values = [*bounds, '"2020-01-01T00:00:00.0000005Z"^^xsd:dateTime']
+    values += [f'"2020-01-01{zone}"^^xsd:date' for zone in ("-00:01", "-14:00", "Z")]
+    conditions = [f"?v {symbol} {bound}" for symbol in (">", ">=") for bound in bounds]
+    graph = Graph(store="Granule")
+    for ranges in [], [c.Typing(EX.p, range=XSD.date)]:
+        listed = " ".join(value for value in values if not ranges or value.endswith("date"))
+        met = {
+            k: rows(graph, select(f"VALUES ?v {{ {listed} }} FILTER({k}) BIND(STR(?v) AS ?x)"))
+            for k in conditions
+        }
+        for known, asked in product(conditions[:6], conditions[6:]):
+            if not met[known] <= met[asked]:
+                query, view = (select(f"?x :p ?v FILTER({each})") for each in (known, asked))
+                assert verdict(query, view, ranges) == "no", (known, asked, ranges)

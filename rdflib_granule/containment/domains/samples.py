@@ -156,20 +156,44 @@ def _strings(constants: list[Literal], spread: int) -> Iterator[Term]:
         yield from (Literal(t + letter * n, language) for t in texts for n in range(spread + 1))
 
 
-def _moments(constants: tuple[object, ...], spread: int) -> Iterator[Term]:
-    days = [each for each in constants if type(each) is date] or [date(2000, 1, 1)]
-    moments = [each for each in constants if isinstance(each, datetime)] or [datetime(2000, 1, 1)]
-    # With no constant to be near, one date and one moment stand for all.
-    reach = spread if constants else spread - 1
-    steps, shifts = range(-reach, reach + 1), (0, -1, 1) if constants else (0,)
-    for day, step in product(sorted(days), steps):
-        with suppress(OverflowError):
-            yield Literal(day + timedelta(step))
+def _moments(constants: tuple[date, ...], spread: int) -> Iterator[Term]:
+    """Give dates and dateTimes. They share one order, in which a date is its first instant."""
+    if not constants:
+        for step in range(1 - spread, spread):
+            moment = datetime(2000, 1, 1) + timedelta(step)
+            yield from map(Literal, (moment.date(), moment, moment.replace(tzinfo=timezone.utc)))
+        return
     # Within 14 hours of a moment that has a time zone, one that has none cannot be ordered.
-    units = timedelta(days=1), timedelta.resolution
-    for unit, moment, zone, shift, step in product(
-        units, moments, (None, timezone.utc), shifts, steps
+    shifts = timedelta(), -_HOURS_UNKNOWN, _HOURS_UNKNOWN
+    borders = dict.fromkeys(_instant(each) + shift for shift in shifts for each in constants)
+    steps, zones = range(-spread, spread + 1), (None, timezone.utc)
+    for border, step in product(borders, steps):
+        with suppress(OverflowError):
+            yield Literal(border.date() + timedelta(step))
+    for unit, border, zone, step in product(
+        (timedelta(days=1), timedelta.resolution), borders, zones, steps
     ):
         with suppress(OverflowError):
-            universal = moment.astimezone(timezone.utc) if moment.tzinfo else moment
-            yield Literal(universal.replace(tzinfo=zone) + shift * _HOURS_UNKNOWN + step * unit)
+            yield Literal(border.replace(tzinfo=zone) + step * unit)
+    for border, step in product(borders, steps):
+        yield _date_starting(border + timedelta(minutes=step))
+    # Seconds have more digits than Python keeps.
+    for border, zone in product(borders, ("", "Z")):
+        text = f"{border.isoformat(timespec='microseconds')}5{zone}"
+        yield Literal(text, datatype=XSD.dateTime, normalize=False)
+
+
+def _instant(moment: date) -> datetime:
+    """Give the first instant without its time zone, in UTC if it has one."""
+    if not isinstance(moment, datetime):
+        return datetime(moment.year, moment.month, moment.day)
+    return moment.replace(tzinfo=None) - (moment.utcoffset() or timedelta())
+
+
+def _date_starting(moment: datetime) -> Literal:
+    """Give a date whose time zone makes it start in this minute of UTC."""
+    day = (moment + timedelta(hours=12)).date()
+    offset = _instant(day) - moment.replace(second=0, microsecond=0)
+    hours, minutes = divmod(abs(offset) // timedelta(minutes=1), 60)
+    zone = f"{'-' if offset < timedelta() else '+'}{hours:02}:{minutes:02}"
+    return Literal(f"{day}{zone}", datatype=XSD.date, normalize=False)
