@@ -15,6 +15,7 @@ from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Call, Term, Triple
 from rdflib_granule.sparql.analysis import VOLATILE, is_grouped, mentioned, walk
+from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack, recursive
 
 T = TypeVar("T")
 
@@ -86,6 +87,8 @@ def replaced(node: T, mapping: Mapping[Term, Term]) -> T:
     """Replace terms, all at once, in a term, a triple, a condition or a tuple of them."""
     new: object
     if isinstance(node, Call):
+        if is_stack_deep():
+            return on_new_stack(lambda: replaced(node, mapping))
         new = Call(node.function, replaced(node.arguments, mapping))
     elif isinstance(node, tuple):
         items = [replaced(item, mapping) for item in node]
@@ -163,6 +166,7 @@ class _Reader:
             ]
         return found
 
+    @recursive
     def read(self, pattern: a.Pattern) -> list[_Branch]:
         match pattern:
             case a.Bgp(triples):
@@ -183,6 +187,7 @@ class _Reader:
                 return self.read(inner)
         return self._left_out(_KEYWORDS[type(pattern)])
 
+    @recursive
     def _path(self, start: Term, path: Term | a.Path, end: Term) -> list[_Branch]:
         match path:
             case a.Inverse(inner):
@@ -201,6 +206,7 @@ class _Reader:
         bound = _bound(branch)
         return self._all([[branch], *(self._condition(each, bound) for each in conditions)])
 
+    @recursive
     def _condition(self, expression: a.Expression, bound: set[Term]) -> list[_Branch]:
         match expression:
             case Call("&&", parts):

@@ -13,6 +13,7 @@ from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.nesting import recursive
 
 _MEMBER: Final = Variable("x")
 
@@ -45,6 +46,7 @@ class _Parts:
         self.triples.append(triple)
         self._steps.append(step(rule, triple))
 
+    @recursive
     def add(self, node: Variable, concept: Concept) -> None:
         match concept:
             case Is(name):

@@ -17,6 +17,7 @@ from rdflib_granule.containment.facts import Facts
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.sparql.algebra import Inverse, Term, Triple
+from rdflib_granule.sparql.nesting import recursive
 
 
 class _Proof(NamedTuple):
@@ -42,6 +43,7 @@ class Goals:
             pending += premises
         return steps[::-1]
 
+    @recursive
     def _goal(self, node: Term, concept: Concept) -> _Proof | None:
         key = node, id(concept)
         if key not in self._tried:

@@ -91,7 +91,7 @@ class Execution:
         base: str | None = None,
     ) -> None:
         self.snapshot, self.graph, self.options, self.base = snapshot, graph, options, base
-        self._dataset = dataset
+        self._dataset, self._is_cancelled = dataset, False
         #: For functions that must agree with themselves throughout the query.
         self.memory: dict[Hashable, Any] = {}
         if dataset is not None:
@@ -125,9 +125,15 @@ class Execution:
             return self.snapshot.is_named(graph)
         return bool(self.named_graphs.test(ids_of(graph))[0])
 
+    def cancel(self) -> None:
+        """Make the next `check` fail, in whichever thread it runs."""
+        self._is_cancelled = True
+
     def check(self, rows: int = 0) -> None:
         """Stop if time is up, or if a step that has made this many rows has made too many."""
         options = self.options
+        if self._is_cancelled:
+            raise KeyboardInterrupt
         if rows > options.max_rows:
             raise LimitExceeded(
                 f"a step of the query makes over {options.max_rows:,} rows; "

@@ -25,6 +25,7 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_grouped, walk
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.storage.ids import ANY, G, Ids, Mask, ids_of, is_literal
@@ -184,6 +185,7 @@ class InGraphs(Operator):
             predicates = [terms.intern(each) for each in steps if isinstance(each, URIRef)]
         return graphs_that_infer(execution.snapshot, predicates, names_more)
 
+    @recursive
     def _may_match(self, pattern: a.Pattern, graphs: Ids, table: Table) -> Mask:
         """Tell which graphs have each term that a solution needs, as far as an index can."""
         kept, pending = np.ones(len(graphs), np.bool_), [pattern]

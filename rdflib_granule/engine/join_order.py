@@ -11,6 +11,7 @@ from rdflib_granule.engine.conditions import Condition
 from rdflib_granule.engine.supplies import Supplied, predicates_of
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope, mentioned, walk
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.storage.terms import TermDictionary
 
 # Tables of VALUES are crossed with each other, before any pattern, up to this many rows.
@@ -86,6 +87,7 @@ def _awaits_endpoint(pattern: a.Pattern) -> bool:
     return any(type(each) is Variable and each not in always_bound(pattern) for each in endpoints)
 
 
+@recursive
 def _names_an_end(pattern: a.Pattern, chosen: Collection[Variable]) -> bool:
     """Tell whether some subject or object is given, or `chosen`, in every way of matching."""
     pending = [pattern]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.table import Table
+from rdflib_granule.sparql.nesting import each_on_new_stack, is_stack_deep
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Mask
 
@@ -28,6 +29,10 @@ class Operator(ABC):
         return type(self).__name__.lower()
 
     def run(self, table: Table) -> Iterator[Table]:
+        blocks = self._counted(table)
+        return each_on_new_stack(blocks, self.execution.cancel) if is_stack_deep() else blocks
+
+    def _counted(self, table: Table) -> Generator[Table, None, None]:
         for result in self._run(table):
             self.rows += result.size
             self.execution.check(self.rows)

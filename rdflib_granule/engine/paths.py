@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import reduce
 from itertools import count
 from types import MappingProxyType
@@ -29,14 +29,18 @@ from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.sparql.nesting import each_on_new_stack, is_stack_deep, recursive
 from rdflib_granule.storage.ids import ANY, Ids, Mask
 from rdflib_granule.storage.lexical import has_typed_strings
 from rdflib_granule.storage.search import IdSet, distinct
 
 _CACHED_INDEXES = 16
+# A path of more pieces than this may make relations that nest too deeply for one stack.
+_SHALLOW_PIECES = 100
 _JOINTS = count()
 
 
+@recursive
 def unfolded(triple: a.Triple) -> a.Pattern:
     """Spell out the inverses, sequences and alternatives that no repetition encloses."""
     subject, path, obj = triple
@@ -114,6 +118,39 @@ class Identity(Relation):
         return self._reasoner.nodes.ids
 
 
+class Deep(Relation):
+    """The same pairs, from a relation that may be nested to any depth."""
+
+    def __init__(self, inner: Relation, execution: Execution) -> None:
+        self._inner, self._execution, self._size = inner, execution, inner.size
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    @recursive
+    def test(self, subjects: Ids, objects: Ids) -> Mask:
+        self._execution.check()
+        return self._inner.test(subjects, objects)
+
+    def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
+        def blocks() -> Generator[Matches, None, None]:
+            self._execution.check()
+            yield from self._inner.follow(keys, backward)
+
+        return each_on_new_stack(blocks()) if is_stack_deep() else blocks()
+
+    @recursive
+    def image(self, keys: Ids, backward: bool = False) -> Ids:
+        self._execution.check()
+        return self._inner.image(keys, backward)
+
+    @recursive
+    def ends(self, backward: bool = False) -> Ids:
+        self._execution.check()
+        return self._inner.ends(backward)
+
+
 class End(NamedTuple):
     """What the request says of one end of a triple pattern."""
 
@@ -138,9 +175,11 @@ def _then(first: _Reach, second: _Reach) -> _Reach:
 class Paths:
     def __init__(self, execution: Execution, reasoner: Reasoner) -> None:
         self._execution, self._reasoner = execution, reasoner
+        self._is_deep = False
 
     def relation(self, path: a.Path, subject: End, obj: End, anywhere: bool) -> Relation:
         terms = self._execution.terms
+        self._is_deep = len(list(walk(path))) > _SHALLOW_PIECES
         relation, may_stay = self._reach(path, subject.term, obj.term)
         # Taking no step leads from a literal to itself, and not to its normal form as well.
         if obj.forms:
@@ -154,8 +193,7 @@ class Paths:
         return either_object(relation, terms)
 
     def _may_leave_a_string(self, path: a.Path) -> bool:
-        goes_back = any(type(part) is a.Inverse for part in walk(path))
-        return goes_back and has_typed_strings(self._execution.terms)
+        return has_typed_strings(self._execution.terms) and a.Inverse in map(type, walk(path))
 
     def _with_either_spelling(self, reach: _Reach) -> _Reach:
         terms = self._execution.terms
@@ -165,7 +203,24 @@ class Paths:
         excluded = set(map(self._execution.terms.find, path.predicates))
         return [each for each in self._reasoner.predicates().tolist() if each not in excluded]
 
+    def _nestable(self, reach: _Reach) -> _Reach:
+        if not self._is_deep:
+            return reach
+        self._execution.check()
+        return _Reach(Deep(reach.relation, self._execution), reach.may_stay)
+
     def _reach(self, path: a.Path, subject: int = ANY, obj: int = ANY) -> _Reach:
+        if isinstance(path, Identifier):
+            return _Reach(self._reasoner.named(self._execution.terms.intern(path), subject, obj))
+        return self._nestable(self._combined(path, subject, obj))
+
+    @recursive
+    def _combined(
+        self,
+        path: a.Inverse | a.Sequence | a.Alternative | a.AnyBut | a.Repeat,
+        subject: int,
+        obj: int,
+    ) -> _Reach:
         match path:
             case a.Inverse(inner):
                 relation, may_stay = self._reach(inner, obj, subject)
@@ -174,7 +229,7 @@ class Paths:
                 reaches = map(self._reach, steps)
                 if self._may_leave_a_string(path):
                     reaches = map(self._with_either_spelling, reaches)
-                return reduce(_then, reaches)
+                return reduce(lambda first, second: self._nestable(_then(first, second)), reaches)
             case a.Alternative(choices):
                 relations, stays = zip(
                     *(self._reach(c, subject, obj) for c in choices), strict=True
@@ -186,8 +241,8 @@ class Paths:
                 step, may_stay = self._reach(inner, subject, obj)
                 repeated = step if times == "?" else self._closure(inner, step, subject, obj)
                 return _Reach(repeated, may_stay or times != "+")
-        return _Reach(self._reasoner.named(self._execution.terms.intern(path), subject, obj))
 
+    @recursive
     def _closure(self, path: a.Path, step: Relation, subject: int, obj: int) -> Relation:
         if not step.size:
             return step

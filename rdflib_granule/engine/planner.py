@@ -31,6 +31,7 @@ from rdflib_granule.engine.supplies import Supplied, Supplies
 from rdflib_granule.engine.table import Table
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope, is_grouped, mentioned, walk
+from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack
 from rdflib_granule.storage.ids import Mask
 
 #: The patterns that apply to all that precedes them in their group.
@@ -71,6 +72,9 @@ class Planner:
         `early` are portable conditions on the rows that come out. Each is tested as soon as can be.
         """
         execution = self.execution
+        execution.check()
+        if is_stack_deep():
+            return on_new_stack(partial(self.plan, pattern, is_first, early), execution.cancel)
         match pattern:
             case a.Bgp(triples):
                 if any(type(p) in (a.Inverse, a.Sequence, a.Alternative) for _, p, _ in triples):

@@ -29,6 +29,7 @@ from rdflib_granule.sparql.analysis import (
     mentioned,
     walk,
 )
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import BLANK, KIND
 
@@ -87,6 +88,7 @@ class FederatedPlanner(Planner):
             raise NotRewritable(worded("{} may cross endpoints", parts[0].triples))
         return Union(self.execution)
 
+    @recursive
     def _can_send(self, pattern: a.Pattern) -> bool:
         """Tell whether the pattern means the same elsewhere, whatever is bound around it."""
         match pattern:
@@ -122,6 +124,7 @@ class FederatedPlanner(Planner):
         return (*(each for _, each in groups), *others)
 
 
+@recursive
 def _operands(pattern: a.Pattern) -> list[a.Pattern]:
     if isinstance(pattern, a.Bgp):
         return [a.Bgp((triple,)) for triple in pattern.triples]
@@ -136,6 +139,7 @@ def _is_portable(condition: a.Expression) -> bool:
     return is_standard and is_repeatable(condition) and not has_exists(condition)
 
 
+@recursive
 def _may_match(
     catalog: Catalog, pattern: a.Pattern, choices: Mapping[object, frozenset[object]]
 ) -> bool:
@@ -173,6 +177,7 @@ def _is_a_set_of_single_matches(pattern: a.Pattern) -> bool:
     return is_set and _most_triples(pattern) == 1
 
 
+@recursive
 def _most_triples(pattern: a.Pattern) -> int:
     """Give how many triples one solution can rest on, or 2 for a path."""
     match pattern:

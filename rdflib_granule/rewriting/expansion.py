@@ -24,6 +24,7 @@ from rdflib_granule.rewriting.schema import EXTREMES, SIDES, THING, TYPE, Schema
 from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Term, Triple
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.storage.ids import ANY, O, S
 
 _ORDERS: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}
@@ -261,6 +262,7 @@ class Expander:
                 predicate, choice = self._one_of(self._spellings(predicates))
                 yield choice.joined(self._using(side, term, predicate))
 
+    @recursive
     def _repeated(self, triple: Triple, repeat: a.Repeat) -> Iterator[Branch]:
         subject, _, obj = triple
         path = repeat.path
@@ -294,6 +296,7 @@ class Expander:
             if any(quads.count(pattern) for both in patterns for pattern in both):
                 yield term
 
+    @recursive
     def _over_data(self, triple: Triple, path: a.Path) -> a.Path:
         """Spell out a path that is repeated, and so can hold nothing but predicates of the data."""
         match path:
@@ -318,6 +321,7 @@ def _identity(subject: Term, obj: Term) -> Branch:
     return Branch(triples=(Triple(subject, a.Repeat(RDFS.subClassOf, "?"), obj),))
 
 
+@recursive
 def _matches_empty(path: a.Path) -> bool:
     match path:
         case a.Repeat(inner, times):

@@ -33,7 +33,7 @@ def pieces(node: Any) -> tuple[Any, ...]:
 
 
 class _Link:
-    """A node of which a long, flat request makes a deep chain. It compares without recursion."""
+    """A node of which a request may make a deep chain. It compares without recursion."""
 
     __slots__ = ()
 
@@ -54,23 +54,23 @@ class _Link:
         return hash(tuple(self._flattened()))
 
 
-@dataclass(frozen=True, slots=True)
-class Inverse:
+@dataclass(frozen=True, slots=True, eq=False)
+class Inverse(_Link):
     path: Path
 
 
-@dataclass(frozen=True, slots=True)
-class Sequence:
+@dataclass(frozen=True, slots=True, eq=False)
+class Sequence(_Link):
     steps: tuple[Path, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Alternative:
+@dataclass(frozen=True, slots=True, eq=False)
+class Alternative(_Link):
     choices: tuple[Path, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Repeat:
+@dataclass(frozen=True, slots=True, eq=False)
+class Repeat(_Link):
     path: Path
     times: OneOf["?", "*", "+"]
 
@@ -93,8 +93,8 @@ class Call(_Link):
     arguments: tuple[Expression, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Exists:
+@dataclass(frozen=True, slots=True, eq=False)
+class Exists(_Link):
     pattern: Pattern
 
 

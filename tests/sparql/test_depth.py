@@ -1,10 +1,16 @@
 """Requests that are deep, or long."""
 
+import signal
 import sys
+import threading
+import time
 
 import pytest
+from rdflib import Literal
+from rdflib.plugins.sparql import operators
 
 import rdflib_granule as granule
+from rdflib_granule.containment import contained
 from rdflib_granule.sparql.parsing import parse_query, parse_update
 from rdflib_granule.sparql.scanner import MAX_NESTING
 from rdflib_granule.sparql.writer import write_query
@@ -26,6 +32,7 @@ NESTS = {
 LISTS = {
     "patterns": ("", "?x :p ?y{} .", ""),
     "optionals": ("?x :p ?y", "OPTIONAL {{ ?x :p ?y{} }}", ""),
+    "patterns and optionals": ("", "?x :p ?y OPTIONAL {{ ?x :p ?y{} }}", ""),
     "binds": ("?x :p ?y", "BIND (1 AS ?z{})", ""),
     "unions": ("{ ?x :p ?y }", "UNION {{ ?x :q {} }}", ""),
     "disjunction": ("?x :p ?y FILTER (?x = :a", "|| ?x = {}", ")"),
@@ -55,8 +62,76 @@ def fixed_recursion_limit(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", NESTS)
-def test_the_promised_depth_is_answered(kind):
-    assert answer(nest(kind, 64 if kind == "exists" else 100)) == ["a"]
+def test_a_hundred_levels_are_answered(kind):
+    assert answer(nest(kind, 100)) == ["a"]
+
+
+@pytest.mark.parametrize("kind", NESTS)
+def test_more_levels_than_one_stack_holds_are_answered(kind):
+    assert answer(nest(kind, 250)) == ["a"]
+
+
+@pytest.mark.parametrize(("depth", "expected"), [(250, ["a"]), (251, [])])
+def test_each_level_of_minus_undoes_the_last(depth, expected):
+    assert answer("?x :p ?y " + "MINUS { ?x :p ?y " * depth + "}" * depth) == expected
+
+
+@pytest.mark.parametrize("kind", ["calls", "paths"])
+def test_a_deep_query_is_contained_in_itself(kind):
+    query = f"PREFIX : <{EX}> SELECT ?x {{ {nest(kind, 450)} }}"
+    assert contained(query, query)
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["(:q|:p/" * 400 + ":p" + ")" * 400 + "+", "(" + ":p/" * 600 + ":p)+"],
+    ids=["nested", "long"],
+)
+def test_a_deep_path_under_repetition_is_followed(path):
+    assert answer(f":a {path} ?x") == ["a"]
+
+
+def test_a_long_sum_is_contained_in_its_pattern():
+    query = f"SELECT ?x {{ ?x <{EX.p}> ?y FILTER (?y {'+ 1' * 450} > 0) }}"
+    assert contained(query, f"SELECT ?x {{ ?x <{EX.p}> ?y }}")
+
+
+def deep_call(monkeypatch, function, **limits):
+    """Call a function for each of ten subjects, far down in a query."""
+    monkeypatch.setitem(operators._CUSTOM_FUNCTIONS, EX.f, (function, False))
+    pattern = "{ SELECT ?x " * 200 + "{ ?x :p ?y FILTER :f(?x) }" + "}" * 200
+    graph = turtle(" ".join(f":a{at} :p 1 ." for at in range(10)))
+    return graph.query(f"PREFIX : <{EX}> SELECT ?x {{ {pattern} }}", **limits)
+
+
+def test_a_limit_that_is_passed_far_down_reaches_the_caller(monkeypatch):
+    with pytest.raises(granule.LimitExceeded, match="over 5 rows"):
+        deep_call(monkeypatch, lambda _: Literal(True), max_rows=5)
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
+def test_an_interrupt_leaves_no_part_of_a_deep_query_running(monkeypatch):
+    interrupted, calls = threading.Event(), []
+
+    def interrupt(*_):
+        if not interrupted.is_set():
+            interrupted.set()
+            raise KeyboardInterrupt
+
+    def function(term):
+        while not interrupted.wait(0.02):
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.05)
+        calls.append(term)
+        return Literal(True)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            deep_call(monkeypatch, function)
+        assert 0 < len(calls) < 10
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 @pytest.mark.parametrize("kind", ["brackets", "groups", "disjunctions", "unions"])
@@ -65,14 +140,10 @@ def test_brackets_that_add_no_structure_are_answered_up_to_the_limit(kind):
 
 
 @pytest.mark.parametrize("kind", ["calls", "subqueries", "paths"])
-def test_a_deep_request_is_carried_out_or_refused_whole(kind):
+def test_an_update_is_carried_out_up_to_the_limit(kind):
     pattern, graph = nest(kind, MAX_NESTING - 2), turtle(":a :p :a .")
-    try:
-        graph.update(f"CLEAR SILENT GRAPH :g; INSERT {{ ?x :q 1 }} WHERE {{ {pattern} }}")
-    except granule.LimitExceeded:
-        assert contents(graph) == ["a p a"]
-    else:
-        assert len(graph) == 2
+    graph.update(f"CLEAR SILENT GRAPH :g; INSERT {{ ?x :q 1 }} WHERE {{ {pattern} }}")
+    assert contents(graph) == ["a p a", "a q 1"]
 
 
 @pytest.mark.parametrize("kind", NESTS)

@@ -25,6 +25,7 @@ from rdflib_granule.containment.domains.samples import are_exhaustive, nearest_f
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression, Term
 from rdflib_granule.sparql.analysis import mentioned, walk
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.xsd.literals import number, sort_key
 
 _BINARY: Final = frozenset({"<", "<=", "=", "!="})
@@ -49,6 +50,7 @@ class _Link(NamedTuple):
 
 
 class Comparisons:
+    @recursive
     def reads(self, condition: Expression) -> bool:
         if not isinstance(condition, Call):
             return False

@@ -20,6 +20,7 @@ from rdflib_granule.containment.domains.reals import LOCK, load_z3, real, solve
 from rdflib_granule.containment.domains.samples import decimal_literal
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
 from rdflib_granule.xsd.literals import number
 
@@ -57,6 +58,7 @@ class Polynomials:
             yield found
 
 
+@recursive
 def _is_polynomial(node: Expression) -> bool:
     if isinstance(node, Call):
         return node.function in _OPERATIONS and all(map(_is_polynomial, node.arguments))
@@ -73,6 +75,7 @@ def _needs_a_solver(case: Case) -> bool:
 def _solution(case: Case) -> Assignment | None:
     z3 = load_z3()
 
+    @recursive
     def translated(node: Expression) -> Any:
         if not isinstance(node, Call):
             return z3.Real(str(node)) if (value := number(node)) is None else real(value)

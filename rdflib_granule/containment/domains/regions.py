@@ -22,6 +22,7 @@ from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import GeometryError, LimitExceeded
 from rdflib_granule.geometry.vocabulary import DEFAULT_CRS
 from rdflib_granule.geometry.wkt import is_wkt, shape_of
+from rdflib_granule.sparql.nesting import recursive
 
 FORMULA: Final = GR.realFormula
 #: The first set has a point and none outside the second; they share a point; they share none.
@@ -120,6 +121,7 @@ class _Formula:
         found = ast.get_source_segment(self._source, node)
         return GeometryError(f"in the formula {self._text!r}, {found!r} is not {wanted}")
 
+    @recursive
     def _statement(self, node: ast.expr, names: set[str]) -> Any:
         z3 = load_z3()
         match node:
@@ -135,6 +137,7 @@ class _Formula:
                 return z3.And(*(_RELATIONS[type(t)](*s) for t, s in zip(tests, sides, strict=True)))
         raise self._refusal(node, "a comparison")
 
+    @recursive
     def _polynomial(self, node: ast.expr, names: set[str]) -> Any:
         match node:
             case ast.Name(name) if name in names:

@@ -15,6 +15,7 @@ from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import visible
 from rdflib_granule.sparql.grammar.expressions import SYNONYMS
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.sparql.prepared.triples import triples_of
 
 _ALIASES: Final = {**SYNONYMS, "GROUPCONCAT": "GROUP_CONCAT"}
@@ -74,6 +75,7 @@ class SyntaxReader:
     def fresh(self) -> Variable:
         return a.hidden(f"b{next(self._numbers)}")
 
+    @recursive
     def group(self, tree: CompValue | None) -> a.Pattern:
         pattern, conditions = self._unfiltered(tree)
         return a.Filter(pattern, conditions) if conditions else pattern
@@ -133,6 +135,7 @@ class SyntaxReader:
     def expressions(self, nodes: Any) -> tuple[a.Expression, ...]:
         return tuple(map(self.expression, nodes))
 
+    @recursive
     def expression(self, node: Any) -> a.Expression:
         # The parser wraps each operand once for every level of precedence.
         while (

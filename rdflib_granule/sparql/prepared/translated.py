@@ -11,6 +11,7 @@ from rdflib.term import BNode, Literal, Variable
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.sparql.prepared.syntax import SyntaxReader
 from rdflib_granule.sparql.prepared.triples import triples_of
 
@@ -70,6 +71,7 @@ class TranslatedReader(SyntaxReader):
         name = node.name if isinstance(node, CompValue) else None
         return Literal(True) if name == "TrueFilter" else super().expression(node)
 
+    @recursive
     def group(self, tree: Any) -> a.Pattern:
         if tree is None or isinstance(tree, list):
             return a.Bgp() if tree is None else a.Union(())

@@ -10,6 +10,7 @@ from rdflib.plugins.sparql.parserutils import CompValue
 
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.nesting import recursive
 
 
 def triples_of(blocks: Iterable[Any] | None) -> tuple[a.Triple, ...]:
@@ -18,6 +19,7 @@ def triples_of(blocks: Iterable[Any] | None) -> tuple[a.Triple, ...]:
     return tuple(map(a.Triple, nodes[::3], map(_path, nodes[1::3]), nodes[2::3]))
 
 
+@recursive
 def _path(node: Any) -> Any:
     match node:
         case paths.InvPath():
@@ -35,6 +37,7 @@ def _path(node: Any) -> Any:
     return node
 
 
+@recursive
 def _untranslated_path(node: CompValue) -> Any:
     """Read a path outside WHERE, which rdflib leaves as it parsed it."""
     match node.name:
