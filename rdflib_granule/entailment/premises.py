@@ -17,6 +17,7 @@ from rdflib_granule.storage.table import GPOS, GPSO, QuadTable
 
 # Beyond this many runs, merging them once beats testing each against the others.
 _MOST_UNMERGED: Final = 4
+_SHORT_RUN: Final = 4096
 
 
 class _Run(Pairs):
@@ -24,7 +25,9 @@ class _Run(Pairs):
 
     def __init__(self, table: QuadTable, pattern: Pattern) -> None:
         run = table.sorted_by(GPSO).run(pattern)
-        super().__init__(run, lambda: table.sorted_by(GPOS).run(pattern))
+        # A rare predicate is sorted by object on its own, so that it does not wait for all others.
+        is_rare = len(run) <= min(_SHORT_RUN, table.size // 64) and GPOS not in table.orders
+        super().__init__(run, None if is_rare else lambda: table.sorted_by(GPOS).run(pattern))
         self._table, self._pattern = table, pattern
 
     def ends(self, backward: bool = False) -> Ids:
