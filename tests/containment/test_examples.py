@@ -166,6 +166,8 @@ DAY, NOON = '"2020-01-0{}"^^xsd:date', '"2020-01-01T12:00:00{}"^^xsd:dateTime'
         (f"?v >= {DAY.format(2)}", f"?v > {DAY.format(1)}", "yes"),
         (f"?v >= {DAY.format(2)}", f"?v > {NOON.format('')}", "no"),  # A zoned date.
         (f"?v > {NOON.format('Z')}", f"?v > {NOON.format('')}", "no"),
+        (f"?v < ?w && ?w < {DAY.format(5)}", f"?v < {DAY.format(5)}", "no"),
+        (f"?v > {DAY.format('2Z')}", f"?v > {DAY.format('1Z')}", "yes"),
         ("regex(?v, 'a') && ?w > 1", "regex(?v, 'a')", "yes"),
         ("regex(?v, 'ab')", "regex(?v, 'a')", "unknown"),
         (f"geof:sfContains({A}, ?v)", f"geof:sfIntersects(?v, {A})", "yes"),

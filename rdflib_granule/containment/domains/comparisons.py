@@ -6,14 +6,22 @@ in their order. Both follow SPARQL, in which NaN is unordered and a double round
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Final, NamedTuple
 
+from rdflib.namespace import XSD
 from rdflib.term import Identifier
 
-from rdflib_granule.containment.domains.evaluation import EXACT_TYPES, OF_TYPE, holds, is_number
+from rdflib_granule.containment.domains.evaluation import (
+    ANY_LITERAL,
+    EXACT_TYPES,
+    OF_TYPE,
+    holds,
+    is_number,
+)
 from rdflib_granule.containment.domains.interface import (
     FEW_TRIALS,
     Assignment,
@@ -26,7 +34,8 @@ from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression, Term
 from rdflib_granule.sparql.analysis import mentioned, walk
 from rdflib_granule.sparql.nesting import recursive
-from rdflib_granule.xsd.literals import number, sort_key
+from rdflib_granule.xsd.literals import kind_of, number, sort_key
+from rdflib_granule.xsd.value import Kind
 
 _BINARY: Final = frozenset({"<", "<=", "=", "!="})
 _ON_TERMS: Final = _BINARY | {
@@ -41,6 +50,8 @@ _ON_TERMS: Final = _BINARY | {
 }
 _MOST_TRIALS: Final = 30_000
 _CONNECTIVES: Final = frozenset({"!", "&&", "||"})
+_MOMENTS: Final = {Kind.DATE: XSD.date, Kind.DATE_TIME: XSD.dateTime}
+_ZONE: Final = re.compile(r"(Z|[+-]\d\d:\d\d)\s*$")
 
 
 class _Link(NamedTuple):
@@ -133,7 +144,7 @@ def _has_cycle(case: Case) -> bool:
             *links
         }:
             return True
-        if low in ordered and high in ordered:
+        if low in ordered and high in ordered and _chains_hold(low, high, links, case):
             below, above = _Link(low, "<", high), _Link(high, "<", low)
             at_most, at_least = _Link(low, "<=", high), _Link(high, "<=", low)
             tests = {
@@ -145,6 +156,32 @@ def _has_cycle(case: Case) -> bool:
             if (any if symbol == "!=" else all)(order.is_broken(*each) for each in tests):
                 return True
     return False
+
+
+def _chains_hold(low: Term, high: Term, links: list[_Link], case: Case) -> bool:
+    """Tell whether a chain of links between two terms shows that they can be compared.
+
+    It does not for a date and a dateTime of which only one has a time zone.
+    """
+    peers = defaultdict(list)
+    for one, symbol, other in links:
+        if symbol != "!=":
+            peers[one].append(other)
+            peers[other].append(one)
+    chained = {low, *reached(low, peers)}
+    typed = (call.arguments for call in case.true if call.function == OF_TYPE)
+    types: dict[object, object] = {term: each for term, each in typed if each != ANY_LITERAL}
+    types |= {term: _MOMENTS.get(kind_of(term)) for term in chained if not is_variable(term)}
+    moments = *_MOMENTS.values(), XSD.dateTimeStamp
+    if any(term in types and types[term] not in moments for term in chained):
+        return True
+    if low in types and types[low] == types.get(high):
+        return True
+
+    def sort(term: Term) -> object:
+        return term if is_variable(term) else (kind_of(term), bool(_ZONE.search(term)))
+
+    return sort(high) in map(sort, peers[low]) or sort(low) in map(sort, peers[high])
 
 
 class _Order:
