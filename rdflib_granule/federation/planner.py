@@ -91,6 +91,7 @@ class FederatedPlanner(Planner):
     @recursive
     def _can_send(self, pattern: a.Pattern) -> bool:
         """Tell whether the pattern means the same elsewhere, whatever is bound around it."""
+        self.execution.check()
         match pattern:
             case a.Bgp():
                 return not any(type(n) is a.Repeat and n.times != "+" for n in walk(pattern))
@@ -100,9 +101,11 @@ class FederatedPlanner(Planner):
                 is_settled = always_bound(inner).issuperset(mentioned(conditions))
                 return is_settled and all(map(_is_portable, conditions)) and self._can_send(inner)
             case a.Select(inner):
-                given = self.execution.constants.keys() & mentioned(inner)
+                constants = self.execution.constants
+                given = constants.keys() & (mentioned(inner) if constants else ())
+                is_settled = not given or given <= always_bound(pattern)
                 is_plain = pattern == a.select(inner, pattern.variables, pattern.distinct)
-                return is_plain and given <= always_bound(pattern) and self._can_send(inner)
+                return is_plain and is_settled and self._can_send(inner)
         return isinstance(pattern, a.Values)
 
     def _sources(self, pattern: a.Pattern) -> list[Catalog]:

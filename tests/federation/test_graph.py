@@ -137,3 +137,9 @@ def test_the_command(serve_replies, tmp_path, capsys):
     assert main(["query", str(ontology), *options, "--explain"]) == 0
     assert f"ask {owners} for" in capsys.readouterr().out
     assert main(["query", str(ontology), *options, "--entailment", "owl-rl"]) == 2
+
+
+def test_a_deep_query_is_answered_across_endpoints(federation):
+    pattern = "{ SELECT ?n " * 300 + "{ ?o :owns ?pet . ?pet :name ?n }" + "}" * 300
+    answer = federation(PETS, OWNERS).query(f"SELECT ?n {{ {pattern} }}")
+    assert sorted(names(answer)) == ["Rex", "Tom"]
