@@ -22,7 +22,7 @@ def instantiate(
     default_graph: int,
     fresh_blanks: bool = True,
 ) -> Rows:
-    """Give the quads that have no unbound variable.
+    """Give the quads that have no unbound variable: for each of the template's, one a solution.
 
     With `fresh_blanks`, each solution gets blank nodes of its own.
     """
@@ -37,14 +37,13 @@ def instantiate(
             places.setdefault(term, []).append(at)
         else:
             ids[at] = term if type(term) is int else terms.intern(term)
-    # One row of this array has all the quads of one solution.
-    filled = np.tile(np.array(ids, np.uint32), (table.size, 1))
+    filled = np.array(ids, np.uint32).reshape(-1, 1, 4).repeat(table.size, axis=1)
     prefix, solutions = f"n{uuid4().hex}", np.arange(table.size, dtype=np.uint32)[:, np.newaxis]
     for number, (key, columns) in enumerate(places.items()):
         is_blank = type(key) is BNode
         column = blank_nodes(terms, f"{prefix}b{number}", solutions) if is_blank else table[key]
         for at in columns:
-            filled[:, at] = column
+            filled[at // 4, :, at % 4] = column
     rows = filled.reshape(-1, 4)
     return rows.compress(rows.all(axis=1), axis=0)
 
