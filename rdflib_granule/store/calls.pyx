@@ -13,6 +13,7 @@ from rdflib_granule.storage.terms cimport TermDictionary
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.pending import NeedsSnapshot, entailed_probe
+from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.storage import contents
 
 cdef enum:
@@ -21,7 +22,7 @@ cdef enum:
     REMEMBERED_TERMS = 256
     MOST_PROBES = 4096
 
-cdef uint32_t DEFAULT_GRAPH = words.DEFAULT_GRAPH, THING = words.THING, NOTHING = words.NOTHING
+cdef uint32_t DEFAULT_GRAPH = words.DEFAULT_GRAPH
 cdef uint32_t NOWHERE = contents.NOWHERE
 cdef frozenset SUBSUMPTIONS = frozenset(words.SUBSUMPTIONS)
 cdef object NO_MATCHES = iter(())
@@ -36,6 +37,8 @@ cdef class Draft:
     #: The snapshot that has these writes too, once there is one.
     cdef public object successor
     cdef TermDictionary terms
+    # The terms of which more holds where a pattern names them.
+    cdef frozenset special_ends
     # What `entailed_probe` gave for each graph and predicate, and the writes that it knew of.
     cdef dict _probes
     cdef Py_ssize_t _probes_stamp
@@ -48,6 +51,7 @@ cdef class Draft:
 
     def __cinit__(self, snapshot):
         self.snapshot, self.terms = snapshot, snapshot.terms
+        self.special_ends = getattr(snapshot.regime, "special_ends", Reasoner.special_ends)
         self.pending, self._probes, self._waiting = Pending(snapshot.contents), {}, []
 
     cdef uint32_t graph_id(self, context, names, bint create) except? 0:
@@ -293,7 +297,7 @@ cdef class Matches:
 
     cdef Probe _probe(self):
         cdef uint32_t* ids = self.ids.ids
-        if ids[S] in (THING, NOTHING) or ids[O] in (THING, NOTHING):
+        if ids[S] in self.draft.special_ends or ids[O] in self.draft.special_ends:
             raise NeedsSnapshot
         return self.draft.entailed(ids[G], ids[P])
 

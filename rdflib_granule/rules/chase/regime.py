@@ -54,6 +54,7 @@ class RuleRegime:
         self._owl = Profile(terms) if entailment == "owl-rl" else None
         self.same_as = self._owl.same_as if self._owl else 0
         self.axiom_predicates = self._owl.axiom_predicates if self._owl else frozenset[int]()
+        self.special_ends = Closure.special_ends.union(self._owl.built_in if self._owl else ())
         self._clauses = [c for at, rule in enumerate(program.rules) for c in clauses_of(rule, at)]
         # Queries give an unknown term an id of their own, so no constant may turn up later.
         for term in walk(tuple(self._clauses)):
