@@ -43,3 +43,10 @@ class MalformedRequest(QueryError, ParseException):
         where = f"line {self.lineno}, column {self.col}"
         what = f"from {found!r} on" if found else "at its end"
         return f"cannot parse the {self._kind} at {where}, {what}: {self.msg}"
+
+
+class WrongForm(MalformedRequest):
+    """A request of the other kind, which no place in its text is to blame for."""
+
+    def __str__(self) -> str:
+        return str(self.msg)

@@ -12,7 +12,7 @@ from rdflib_granule.sparql.grammar.queries import FORMS, QueryParser
 from rdflib_granule.sparql.grammar.updates import OPERATIONS, UpdateParser
 from rdflib_granule.sparql.nesting import depth_guarded, run
 from rdflib_granule.sparql.scanner import Tokens, scan
-from rdflib_granule.sparql.source import error_at
+from rdflib_granule.sparql.source import error_at, wrong_form
 
 __all__ = ["Tokens", "parse_query", "parse_update", "scan_query"]
 
@@ -54,7 +54,7 @@ def parse_query(query: object, prefixes: Mapping[str, Any] = {}, base: str | Non
     if tokens.query is None:
         parser = QueryParser(tokens)
         if parser.word in OPERATIONS:
-            raise parser.error(_NOT_A_QUERY)
+            raise wrong_form(_NOT_A_QUERY)
         tokens.query = run(parser.query())
     return tokens.query
 
@@ -70,7 +70,7 @@ def parse_update(
         raise QueryError(_NOT_AN_UPDATE)
     parser = UpdateParser(tokens)
     if parser.word in FORMS:
-        raise parser.error(_NOT_AN_UPDATE)
+        raise wrong_form(_NOT_AN_UPDATE)
     return run(parser.update())
 
 

@@ -45,3 +45,10 @@ def error_at(kind: str, text: str, place: int, cause: str) -> QueryError:
     from rdflib_granule.sparql.malformed import MalformedRequest  # pyparsing is slow to import.
 
     return MalformedRequest(text, place, cause, kind)
+
+
+def wrong_form(cause: str) -> QueryError:
+    """Give the error for an update where a query should be, or the reverse."""
+    from rdflib_granule.sparql.malformed import WrongForm
+
+    return WrongForm("", 0, cause)

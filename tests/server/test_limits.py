@@ -44,7 +44,7 @@ def test_endless_work_is_refused_and_changes_nothing(hurried):
     )
     forms = [
         {"query": f"ASK {{ {ENDLESS_REGEX} }}"},
-        {"query": f"ASK {{ {'{?a ?b ?c} ' * 40_000} }}"},
+        {"query": f"SELECT (COUNT(*) AS ?n) {{ {'{?a ?b ?c} UNION {} ' * 20_000} }}"},
         {"update": insert},
     ]
     with ThreadPoolExecutor(len(forms)) as threads:
