@@ -285,7 +285,7 @@ def test_a_row_set_numbers_rows_as_they_first_appear(width):
     terms = stored.scratch()
     ids += [terms.intern(EX[str(number)]) for number in range(500)]
     rng, known, expected = np.random.default_rng(width), RowSet(width, terms), {}
-    for size in (0, 1, 40, 5000, 3000):
+    for size in (0, 1, 150, 5000, 3000):
         columns = [
             rng.choice(np.array(ids[:: 40 ** (width > 1)], np.uint32), size) for _ in range(width)
         ]

@@ -174,16 +174,19 @@ cdef class Equal(Binary):
         cdef uint32_t* left = <uint32_t*>take(&batch)
         cdef uint32_t* right = <uint32_t*>take(&batch)
         cdef uint8_t* literals = <uint8_t*>take(&batch)
-        cdef uint8_t has_literals = False
+        cdef const uint8_t* live = batch.live
+        cdef uint8_t are_literals, has_literals = False
+        cdef uint32_t one, other
         cdef Py_ssize_t row
         self._left.ids(evaluator, batch, left)
         self._right.ids(evaluator, batch, right)
         for row in range(batch.size):
-            literals[row] = False
-            if batch.live[row]:
-                out[row] = left[row] == right[row] if left[row] and right[row] else <int>UNDEFINED
-                literals[row] = (left[row] & KIND == LITERAL_ID) & (right[row] & KIND == LITERAL_ID)
-                has_literals |= literals[row]
+            one, other, are_literals = left[row], right[row], False
+            if live[row]:
+                out[row] = one == other if one and other else <int>UNDEFINED
+                are_literals = ((one ^ LITERAL_ID) | (other ^ LITERAL_ID)) & KIND == 0
+            literals[row] = are_literals
+            has_literals |= are_literals
         batch.live = literals
         return Binary.truths(self, evaluator, batch, out) if has_literals else 0
 

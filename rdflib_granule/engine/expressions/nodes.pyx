@@ -37,11 +37,7 @@ cdef class Input(Node):
         return 0
 
     cdef int ids(self, Evaluator evaluator, Batch batch, uint32_t* out) except -1:
-        cdef const uint32_t* ids = batch.inputs + self._column * batch.stride
-        cdef Py_ssize_t row
-        for row in range(batch.size):
-            if batch.live[row]:
-                out[row] = ids[row]
+        memcpy(out, batch.inputs + self._column * batch.stride, batch.size * sizeof(uint32_t))
         return 0
 
 
@@ -69,8 +65,7 @@ cdef class Constant(Node):
         cdef uint32_t id_ = evaluator.terms.intern(self.term)
         cdef Py_ssize_t row
         for row in range(batch.size):
-            if batch.live[row]:
-                out[row] = id_
+            out[row] = id_
         return 0
 
 

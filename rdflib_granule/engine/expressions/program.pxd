@@ -38,6 +38,7 @@ cdef class Node:
     # A subclass defines at least one of these two. A truth is one of `xsd.order`'s answers.
     cdef int values(self, Evaluator evaluator, Batch batch, Value* out) except -1
     cdef int truths(self, Evaluator evaluator, Batch batch, uint8_t* out) except -1
+    # This may write any row of `out`, but only the live ones mean anything.
     cdef int ids(self, Evaluator evaluator, Batch batch, uint32_t* out) except -1
 
 

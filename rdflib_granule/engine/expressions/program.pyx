@@ -105,14 +105,16 @@ cdef class Program:
         """Give the positions of the rows that FILTER keeps."""
         cdef Batches batches = Batches(self, evaluator, columns, size)
         cdef uint8_t truths[BATCH]
-        cdef Py_ssize_t row, count = 0
+        cdef const uint16_t* places
+        cdef Py_ssize_t start, row, count = 0
         cdef int64_t* rows
         positions = new_positions(size, &rows)
         while batches.advance():
             (<Node>self.roots[0]).truths(evaluator, batches.batch, truths)
-            for row in range(batches.start, batches.stop):
-                rows[count] = row
-                count += truths[batches.places[row - batches.start]] == YES
+            start, places = batches.start, batches.places
+            for row in range(batches.stop - start):
+                rows[count] = start + row
+                count += truths[places[row]] == YES
         return positions[:count]
 
     def ids(self, Evaluator evaluator not None, columns, Py_ssize_t size):
@@ -168,6 +170,9 @@ cdef class Batches:
                 self._capacity * 8,
                 self.batch.stride,
             )
+        if self.batch.size == BATCH and self.stop - self.start < BATCH + BATCH // 16:
+            # Repeats are too rare here to be worth looking for.
+            self._slots, self.places = NULL, IN_PLACE
         self._evaluator.arena.clear()
         self.start = self.stop
         if self._slots == NULL:
@@ -192,29 +197,36 @@ cdef class Batches:
         self.batch.size, self.stop = size, self.start + size
 
     cdef void _take_distinct(self) noexcept:
-        cdef const uint32_t** columns = self._columns.ids
-        cdef uint32_t* inputs = <uint32_t*>self.batch.inputs
-        cdef uint16_t* places = <uint16_t*>self.places
-        cdef uint16_t* slots = self._slots  # Each holds one more than a row of the batch.
-        cdef Py_ssize_t width = self._columns.count, stride = self.batch.stride
-        cdef Py_ssize_t row = self.start, stop = min(row + LONGEST_STRETCH, self._columns.size)
-        cdef Py_ssize_t at, column, size = 0
-        memset(slots, 0, sizeof(uint16_t) << SLOT_BITS)
-        while row < stop:
-            at = row_hash(columns, width, row) >> (32 - SLOT_BITS)
-            while slots[at] and not is_same(inputs + slots[at] - 1, stride, columns, width, row):
-                at = (at + 1) & ((1 << SLOT_BITS) - 1)
-            if not slots[at]:
-                if size == self._capacity:
-                    break
-                for column in range(width):
-                    inputs[column * stride + size] = columns[column][row]
-                size += 1
-                slots[at] = size
-            places[0] = slots[at] - 1
-            places += 1
-            row += 1
-        self.batch.size, self.stop = size, row
+        # The C compiler makes a far quicker loop for the commonest width.
+        if self._columns.count == 1:
+            take_distinct(self, 1)
+        else:
+            take_distinct(self, self._columns.count)
+
+
+cdef inline void take_distinct(Batches batches, Py_ssize_t width) noexcept:
+    cdef const uint32_t** columns = batches._columns.ids
+    cdef uint32_t* inputs = <uint32_t*>batches.batch.inputs
+    cdef uint16_t* places = <uint16_t*>batches.places
+    cdef uint16_t* slots = batches._slots  # Each holds one more than a row of the batch.
+    cdef Py_ssize_t row = batches.start, stop = min(row + LONGEST_STRETCH, batches._columns.size)
+    cdef Py_ssize_t at, column, size = 0, stride = batches.batch.stride
+    memset(slots, 0, sizeof(uint16_t) << SLOT_BITS)
+    while row < stop:
+        at = row_hash(columns, width, row) >> (32 - SLOT_BITS)
+        while slots[at] and not is_same(inputs + slots[at] - 1, stride, columns, width, row):
+            at = (at + 1) & ((1 << SLOT_BITS) - 1)
+        if not slots[at]:
+            if size == batches._capacity:
+                break
+            for column in range(width):
+                inputs[column * stride + size] = columns[column][row]
+            size += 1
+            slots[at] = size
+        places[0] = slots[at] - 1
+        places += 1
+        row += 1
+    batches.batch.size, batches.stop = size, row
 
 
 cdef inline bint is_same(

@@ -21,7 +21,7 @@ cdef class Columns:
 
 cdef class RowSet:
     cdef readonly uint32_t count
-    cdef Py_ssize_t _width, _term_count, _hashed
+    cdef Py_ssize_t _width, _term_count, _seen, _hashed
     cdef Buffer _rows
     cdef uint64_t* _slots
     cdef int _bits
@@ -29,7 +29,7 @@ cdef class RowSet:
 
     cdef int _number(self, Columns columns, uint32_t* numbers, int64_t* firsts) except -1
     cdef uint32_t _hashed_number(self, const uint32_t** columns, Py_ssize_t row) except? 0
-    cdef int _grow(self) except -1
+    cdef int _rehash(self, int bits) except -1
 
 
 # Give a new numpy array, and point the second argument at its contents.

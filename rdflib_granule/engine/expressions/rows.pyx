@@ -4,6 +4,7 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.stdint cimport UINT32_MAX
 from libc.string cimport memset
 
 from rdflib_granule.storage.strings cimport STORED_LIMIT, StringTable
@@ -74,8 +75,8 @@ cdef class Columns:
 cdef class RowSet:
     """Numbers distinct rows in the order in which they first appear.
 
-    It hashes them. But once a single column has shown a good part of the stored terms, it looks
-    those up in an array with a place for each.
+    It hashes them. But once it has seen enough rows of a single column to pay for it, it looks
+    stored terms up in an array with a place for each.
     """
 
     def __cinit__(self, Py_ssize_t width, TermDictionary terms not None):
@@ -99,25 +100,32 @@ cdef class RowSet:
         if rows.count != self._width:
             raise ValueError(f"a row has {rows.count} ids, not {self._width}")
         numbered, first_rows = new_ids(size, &numbers), new_positions(size, &firsts)
+        self._seen += size
+        if self._width == 1 and self._by_term == NULL and self._seen > self._term_count // 32:
+            self._by_term = <uint32_t*>zeros(self._term_count, sizeof(uint32_t))
+            self._rehash(self._bits)
         self._number(rows, numbers, firsts)
         return numbered, first_rows[: self.count - before]
 
     cdef int _number(self, Columns columns, uint32_t* numbers, int64_t* firsts) except -1:
         cdef const uint32_t* ids = columns.ids[0]
         cdef Py_ssize_t row, width = self._width
-        cdef uint32_t known, number = 0
-        cdef uint32_t* place
+        cdef uint32_t* by_term = self._by_term
+        cdef Py_ssize_t term_count = 0 if by_term == NULL else self._term_count
+        cdef uint32_t known = self.count, number = 0
         for row in range(columns.size):
-            known = self.count
-            if self._by_term != NULL and ids[row] >> KIND_BITS < self._term_count:
-                place = &self._by_term[ids[row] >> KIND_BITS]
-                self.count = known + (place[0] == 0)
-                place[0] = self.count if place[0] == 0 else place[0]
-                number = place[0] - 1
+            if term_count and ids[row] >> KIND_BITS < term_count:
+                number = by_term[ids[row] >> KIND_BITS] - 1
+                if number == UINT32_MAX:
+                    number = known
+                    self.count = by_term[ids[row] >> KIND_BITS] = known + 1
             elif row == 0 or width > 1 or width and ids[row] != ids[row - 1]:
                 number = self._hashed_number(columns.ids, row)
-            numbers[row], firsts[0] = number, row
-            firsts += self.count - known
+            numbers[row] = number
+            if number == known:
+                firsts[0] = row
+                firsts += 1
+                known += 1
         return 0
 
     cdef uint32_t _hashed_number(self, const uint32_t** columns, Py_ssize_t row) except? 0:
@@ -144,17 +152,14 @@ cdef class RowSet:
         self._hashed += 1
         self._slots[at] = code << 32 | self.count
         if self._hashed > <Py_ssize_t>(mask >> 1):
-            self._grow()
+            self._rehash(self._bits + 1)
         return self.count - 1
 
-    cdef int _grow(self) except -1:
+    cdef int _rehash(self, int bits) except -1:
         cdef uint64_t* old = self._slots
         cdef uint64_t old_at, at, old_size = 1ULL << self._bits
         cdef uint32_t number, term
-        if self._width == 1 and self._by_term == NULL and self.count * 128LL > self._term_count:
-            self._by_term = <uint32_t*>zeros(self._term_count, sizeof(uint32_t))
-        self._slots = <uint64_t*>zeros(2 * old_size, sizeof(uint64_t))
-        self._bits += 1
+        self._slots, self._bits = <uint64_t*>zeros(1ULL << bits, sizeof(uint64_t)), bits
         for old_at in range(old_size):
             if not old[old_at]:
                 continue
@@ -167,7 +172,7 @@ cdef class RowSet:
                     continue
             at = old[old_at] >> (64 - self._bits)
             while self._slots[at]:
-                at = (at + 1) & (2 * old_size - 1)
+                at = (at + 1) & ((1ULL << bits) - 1)
             self._slots[at] = old[old_at]
         PyMem_Free(old)
         return 0
