@@ -18,6 +18,7 @@ from rdflib.term import Literal, XSDToPython
 
 from rdflib_granule.entailment.combinators import Filtered, Inverse
 from rdflib_granule.entailment.relation import Matches, Relation
+from rdflib_granule.spelling import may_be_normalized
 from rdflib_granule.storage.ids import Ids, Mask, is_literal
 from rdflib_granule.storage.lexical import has_typed_strings, respelled
 from rdflib_granule.storage.terms import TermDictionary
@@ -57,7 +58,7 @@ def normal_form(terms: TermDictionary, term: object) -> int:
         readable = text
     try:
         (XSDToPython.get(datatype) or str)(readable)
-        normal = Literal(readable, datatype=datatype)
+        normal = Literal(readable, datatype=datatype, normalize=may_be_normalized())
     except Exception:  # noqa: BLE001 (each datatype's converter has errors of its own)
         return 0
     return 0 if str(normal) == text else terms.find(normal)

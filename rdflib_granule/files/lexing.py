@@ -63,12 +63,14 @@ def without_deep_triple_terms(text: Iterable[bytes]) -> Iterator[bytes]:
     yield from chunks
 
 
-def without_deep_json(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def json_depths(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
+    """Give each chunk's size and the least depth of nesting in it, and refuse too great a depth."""
     depth, quotes, escape = 0, 0, b""
     for chunk in chunks:
         unescaped = _JSON_ESCAPE.sub(b"", escape + chunk)
         escape = b"\\" if unescaped.endswith(b"\\") else b""
         marks = np.frombuffer(unescaped.translate(None, _NOT_JSON_STRUCTURE), np.uint8)
+        least = depth
         if len(marks):
             quotes_so_far = quotes + np.cumsum(marks == ord('"'))
             steps = np.isin(marks, list(b"[{")).astype(int) - np.isin(marks, list(b"]}"))
@@ -76,4 +78,5 @@ def without_deep_json(chunks: Iterable[bytes]) -> Iterator[bytes]:
             if depths.max() > DEEPEST_NESTING:
                 raise BeyondLimit(f"it nests deeper than the limit of {DEEPEST_NESTING} levels")
             depth, quotes = depths[-1], quotes_so_far[-1]
-        yield chunk
+            least = min(least, depths.min())
+        yield len(chunk), least

@@ -88,29 +88,29 @@ def scan_lines(chunks: Iterable[bytes], target: Target) -> Document:
     return Document(lines.finish())
 
 
-def scan_parsed(chunks: Iterable[bytes], format: RdfFormat, target: Target) -> Document:
+def scan_parsed(
+    chunks: Iterable[bytes], format: RdfFormat, target: Target, lenient: bool = True
+) -> Document:
     """Have pyoxigraph rewrite a document as N-Quads for the scanner, or raise `Irregular`."""
     lines: Any = _Lines(target)
-    with _parser(chunks, format, target) as parser:
+    with parser_of(chunks, format, target, lenient) as parser:
         pyoxigraph.serialize(parser, lines, RdfFormat.N_QUADS)
         return Document(lines.finish(), parser.prefixes)
 
 
 def parse_term_by_term(chunks: Iterable[bytes], format: RdfFormat, target: Target) -> Document:
     """The slow way, for terms that the scanner does not take."""
-    with _parser(chunks, format, target) as parser:
+    with parser_of(chunks, format, target) as parser:
         terms = (t for q in parser for t in (q.graph_name, q.subject, q.predicate, q.object))
-        rows = np.fromiter((_id(term, target) for term in terms), np.uint32)
+        rows = np.fromiter((term_id(term, target) for term in terms), np.uint32)
         return Document(rows.reshape(-1, 4), parser.prefixes)
 
 
 @contextmanager
-def _parser(
-    chunks: Iterable[bytes], format: RdfFormat, target: Target
+def parser_of(
+    chunks: Iterable[bytes], format: RdfFormat, target: Target, lenient: bool = True
 ) -> Iterator[pyoxigraph.QuadParser]:
-    # Lenient parsing is faster, and lets through the odd IRIs that rdflib accepts. In JSON-LD it
-    # would also make predicates of the keys that the context leaves out.
-    lenient = format != RdfFormat.JSON_LD
+    # Lenient parsing is faster, and lets through the odd IRIs that rdflib accepts.
     try:
         yield pyoxigraph.parse(stream_of(chunks), format, base_iri=target.base, lenient=lenient)
     except SyntaxError as error:
@@ -130,7 +130,7 @@ class BadTerm(Unreadable):
         self.spelling = spelling
 
 
-def _id(term: object, target: Target) -> int:
+def term_id(term: object, target: Target) -> int:
     node: Node
     if isinstance(term, pyoxigraph.DefaultGraph):
         return target.graph

@@ -9,6 +9,7 @@ from typing import Final
 from pyoxigraph import RdfFormat
 
 from rdflib_granule.files.formats import Syntax
+from rdflib_granule.files.holding import check_size
 from rdflib_granule.files.lexing import refuse_triple_terms, without_deep_triple_terms
 from rdflib_granule.files.problems import BeyondLimit, Irregular, Unreadable
 from rdflib_granule.files.rdflib_parsers import parse_n3
@@ -43,15 +44,20 @@ def read_turtle_family(text: Text, syntax: Syntax, target: Target) -> Document:
     text.check_encoding()
     furthest = max(problems, key=lambda problem: problem.line)
     if syntax is Syntax.N3:
-        return parse_n3(text, target)
+        return _parse_n3(text, target)
     if _ONLY_IN_N3.match(text.line(furthest.line), furthest.column - 1):
         try:
-            return parse_n3(text, target)
+            return _parse_n3(text, target)
         except BeyondLimit:
             raise
         except Unreadable as problem:
             furthest = max(furthest, problem, key=lambda problem: problem.line)
     raise furthest
+
+
+def _parse_n3(text: Text, target: Target) -> Document:
+    check_size(text)
+    return parse_n3(text, target)
 
 
 def _parse(text: Text, format: RdfFormat, target: Target) -> Document:

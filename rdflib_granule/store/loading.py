@@ -18,6 +18,7 @@ from rdflib.namespace import OWL, RDF
 from rdflib_granule.disk.folder import is_store
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.contexts import Contexts, local_contexts
 from rdflib_granule.files.overlooked import overlooked_in
 from rdflib_granule.files.reading import read_file
 from rdflib_granule.files.rows import Document
@@ -40,6 +41,8 @@ def load(
     entailment: str = "rdfs",
     schema: Iterable[str] = (),
     rules: object = (),
+    reflexive: bool = True,
+    contexts: Contexts | None = None,
     progress: Progress | None = None,
 ) -> Graph:
     """Read RDF files into a new graph, many times faster than `Graph.parse`.
@@ -47,15 +50,17 @@ def load(
     A source is a path, a folder, an open file, "-" for standard input, or a list of those.
     If they hold named graphs, the result is a `Dataset` whose default graph is the union of all.
     The folder of a store on disk is opened if it is the only source, and else copied into
-    memory, where `commit` saves nothing.
+    memory, where `commit` saves nothing. Nothing is fetched: `contexts` maps the IRI of each
+    JSON-LD context that the files name to the path of a local copy.
     """
-    store, prefixes = GranuleStore(entailment=entailment, schema=schema, rules=rules), {}
-    listed = list(flattened(sources))
-    if len(listed) == 1 and _is_store(listed[0]):
-        store.open(listed[0])
-    else:
-        prefixes = _add_files(store, listed, DEFAULT_GRAPH, progress)
-        store.commit()
+    listed, prefixes = list(flattened(sources)), {}
+    with local_contexts(contexts):
+        store = GranuleStore(entailment=entailment, schema=schema, rules=rules, reflexive=reflexive)
+        if len(listed) == 1 and _is_store(listed[0]):
+            store.open(listed[0])
+        else:
+            prefixes = _add_files(store, listed, DEFAULT_GRAPH, progress)
+            store.commit()
     graphs = store.snapshot().contents.graphs()
     has_named_graphs = ((graphs != DEFAULT_GRAPH) & (graphs & KIND != QUOTED)).any()
     graph = Dataset(store, True) if has_named_graphs else Graph(store, DATASET_DEFAULT_GRAPH_ID)
