@@ -30,7 +30,7 @@ from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.storage.terms import TermDictionary
 
 #: Inferred only where a pattern names them, so a variable predicate does not stand for them.
-_QUADRATIC: Final = frozenset(map(words.new_dictionary().decode, words.QUADRATIC))
+_ONLY_BY_NAME: Final = frozenset(map(words.term_of, words.QUADRATIC)).union(words.DIRECT)
 _ANSWER, _OPEN = "answer", "open predicate"
 _MOST_TRIALS: Final = 250_000
 _QUICK_STEPS: Final = 200_000
@@ -109,7 +109,7 @@ class Target:
         for triple in triples:
             atom = _atom(triple)
             self._rows[atom.predicate].append(atom)
-            if len(atom.terms) == 2 and triple.predicate not in _QUADRATIC:
+            if len(atom.terms) == 2 and triple.predicate not in _ONLY_BY_NAME:
                 key = _OPEN, atom.predicate[1]  # type: ignore[index]
                 self._rows[key].append(Atom(key, triple))  # type: ignore[arg-type]
 

@@ -8,13 +8,13 @@ from typing import Final, TypeAlias
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.engine.spellings import NormalForms, normal_form
-from rdflib_granule.entailment.vocabulary import NOTHING, QUADRATIC, THING, term_of
+from rdflib_granule.entailment.vocabulary import DIRECT, NOTHING, QUADRATIC, THING, term_of
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, walk
 from rdflib_granule.storage.terms import TermDictionary
 
 #: The terms of which more is inferred where a pattern names them.
-BY_NAME: Final = frozenset(map(term_of, (THING, NOTHING, *QUADRATIC)))
+BY_NAME: Final = frozenset(map(term_of, (THING, NOTHING, *QUADRATIC))).union(DIRECT)
 
 
 class Supply:

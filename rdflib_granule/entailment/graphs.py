@@ -39,7 +39,7 @@ def _stated_as(snapshot: Snapshot, predicate: int) -> tuple[int, ...] | None:
     """Give the predicates of which a graph must state one to show this one, if that is known."""
     if _infers_nothing(snapshot):
         return (predicate,)
-    if snapshot.regime is not rdfs_reasoner:
+    if snapshot.regime is not rdfs_reasoner or predicate in snapshot.direct_predicates:
         return None
     # The union has every graph's axioms, so it knows each subproperty that any graph does.
     union = snapshot.seen_as(View.STORE).reasoner(UNION)

@@ -48,6 +48,10 @@ def entailed_probe(
     if snapshot.regime is None:
         return None
     is_rdfs, written = snapshot.regime is rdfs_reasoner, pending.predicates
+    if predicate in snapshot.direct_predicates:
+        if written:
+            raise NeedsSnapshot
+        return snapshot.reasoner(graph).named(predicate).probe
     has_no_axiom = is_rdfs and pending.is_all and _AXIOMS.isdisjoint(written)
     if has_no_axiom and predicate not in _AXIOMS:
         return None

@@ -10,6 +10,7 @@ import numpy as np
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import WellFormed, either
+from rdflib_granule.entailment.direct import DirectRelations
 from rdflib_granule.entailment.extremes import extreme_pairs
 from rdflib_granule.entailment.facts import StatedFacts, path_index
 from rdflib_granule.entailment.granules import (
@@ -21,6 +22,7 @@ from rdflib_granule.entailment.granules import (
     Subsumption,
 )
 from rdflib_granule.entailment.instances import Types
+from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import EMPTY, Relation, union_of
@@ -177,7 +179,22 @@ class RdfsReasoner(Reasoner):
     def _entailed(self, predicate: int, computed: frozenset[int]) -> Relation:
         return self.well_formed(predicate, self.generalized(predicate, computed))
 
+    @lazy
+    def class_order(self) -> Order:
+        facts = self.granules(CLASSES).facts
+        return Order(facts.by_kind[Kind.SUBSUMED], facts.index, classes=True, named=True)
+
+    @lazy
+    def _direct(self) -> DirectRelations:
+        return DirectRelations(self.class_order, self.types.direct)
+
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
+        relation = self._by_rules(predicate, subject, obj)
+        if whole := self.direct_predicates.get(predicate):
+            return either(relation, self._direct.pairs(self, whole, subject, obj))
+        return relation
+
+    def _by_rules(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
         relation = self._named.get(predicate)
         if relation is None:
             relation = self._named[predicate] = self._entailed(predicate, words.COMPUTED)
@@ -196,12 +213,13 @@ class RdfsReasoner(Reasoner):
                 extreme_pairs(rule, granules, self.types, self.computed(rule), subject, obj)
                 for rule in words.COMPUTED.intersection(self.spellings(predicate))
             ]
-            found = self._extremes[predicate, subject, obj] = either(self.named(predicate), *extra)
+            found = either(self._by_rules(predicate), *extra)
+            self._extremes[predicate, subject, obj] = found
         return found
 
     def listed(self, predicate: int) -> Relation:
         if words.QUADRATIC.isdisjoint(self.spellings(predicate)):
-            return self.named(predicate)
+            return self._by_rules(predicate)
         return self._entailed(predicate, words.COMPUTED - words.QUADRATIC)
 
     def is_reflexive(self, predicate: int) -> bool:
@@ -214,7 +232,7 @@ class RdfsReasoner(Reasoner):
         spellings = self.spellings(predicate)
         if self.quads.has_literal_subjects or not words.COMPUTED.isdisjoint(spellings):
             return None
-        return path_index(self.data, spellings)
+        return None if predicate in self.direct_predicates else path_index(self.data, spellings)
 
     def predicates(self, subject: int = ANY, obj: int = ANY) -> Ids:
         if subject or obj:

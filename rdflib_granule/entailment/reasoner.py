@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
+from types import MappingProxyType
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from rdflib_granule.storage.table import FEW_PREDICATES
 
 class Reasoner:
     """Infers nothing itself; a regime is a subclass. It reads one snapshot and never changes."""
+
+    #: The ids of `vocabulary.DIRECT`. Whoever knows the dictionary sets them before any question.
+    direct_predicates: Mapping[int, int] = MappingProxyType({})
 
     #: The subjects and objects that can make `named` give more.
     special_ends = frozenset({THING, NOTHING})

@@ -10,7 +10,7 @@ from typing import Final, TypeAlias
 import numpy as np
 
 from rdflib_granule.entailment.reasoner import Entailed, Inferred, Reasoner, Spanning, Stated
-from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
+from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, direct_predicates
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.contents import MERGED, NOWHERE, UNION, Contents, moved_to
 from rdflib_granule.storage.ids import ANY, KIND, QUOTED
@@ -68,6 +68,10 @@ class Snapshot:
         return self.with_contents(merged), MERGED
 
     @lazy
+    def direct_predicates(self) -> dict[int, int]:
+        return direct_predicates(self.terms)
+
+    @lazy
     def named(self) -> IdSet:
         """The graphs other than the default one and N3's formulas."""
         graphs = self.contents.graphs()
@@ -102,7 +106,9 @@ class Snapshot:
         is_formula = graph & KIND == QUOTED and graph not in (UNION, NOWHERE, MERGED)
         if self.regime is None or is_formula:
             return Stated(self.contents.quads, graph)
-        return self.regime(self.contents.quads, graph, () if graph == UNION else self.schema)
+        reasoner = self.regime(self.contents.quads, graph, () if graph == UNION else self.schema)
+        reasoner.direct_predicates = self.direct_predicates
+        return reasoner
 
 
 def _remember(reasoners: dict[int, Reasoner], graph: int, reasoner: Reasoner) -> Reasoner:

@@ -18,6 +18,10 @@ from rdflib_granule.storage.terms import TermDictionary
 
 GR: Final = Namespace("urn:granule:")
 
+#: Each direct relation's predicate, and the predicate whose nearest pairs it has. They are not in
+#: the list, so their ids differ from one dictionary to another.
+DIRECT: Final = {GR.directSubClassOf: RDFS.subClassOf, GR.directType: RDF.type}
+
 _TERMS: Final[list[URIRef]] = []
 
 
@@ -36,10 +40,15 @@ def new_dictionary() -> TermDictionary:
     return TermDictionary(terms.stems.copy(), terms.tails.copy())
 
 
+def direct_predicates(terms: TermDictionary) -> dict[int, int]:
+    """Give those of `DIRECT` that a dictionary has, as ids."""
+    return {id_: terms.find(whole) for each, whole in DIRECT.items() if (id_ := terms.find(each))}
+
+
 @cache
 def _vocabulary() -> TermDictionary:
     terms = TermDictionary()
-    for term in _TERMS:
+    for term in *_TERMS, *DIRECT:
         terms.intern(term)
     return terms
 

@@ -13,7 +13,7 @@ from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.remote.solutions import has_one_spelling
 from rdflib_granule.rewriting.schema import EXTREMES, SIDES, TYPE, Schema, Terms
-from rdflib_granule.rewriting.traversal import patterns_in
+from rdflib_granule.rewriting.traversal import direct_relations_in, patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 
@@ -55,6 +55,7 @@ class Needs:
     def of_query(self, query: a.Query, bindings: Mapping[Any, Any]) -> Iterator[Need]:
         if query.form == "DESCRIBE":
             yield EVERYTHING
+        direct = direct_relations_in(query.body)
         for bgp in basic_patterns(query.body):
             steps = (triple for triple in bgp.triples if type(triple.predicate) is not a.Repeat)
             nodes = {end for subject, _, obj in steps for end in (subject, obj)}
@@ -62,7 +63,9 @@ class Needs:
                 subject, path, obj = (bindings.get(t, t) for t in triple)
                 if not isinstance(path, a.Repeat):
                     named = path if isinstance(path, URIRef) else None
-                    yield from self.of_triple(subject, named, obj)
+                    # A variable may be given one of the direct relations that the query names.
+                    for each in named, *(() if named else direct):
+                        yield from self.of_triple(subject, each, obj)
                     continue
                 parts = list(walk(path))
                 may_stay = any(type(part) is a.Repeat and part.times != "+" for part in parts)
@@ -72,13 +75,18 @@ class Needs:
                     yield EVERYTHING
                 for predicate in (part for part in parts if isinstance(part, URIRef)):
                     yield from self.of_triple(None, predicate, None)
-                    if not EXTREMES.isdisjoint((subject, obj)) and self._schema.rules(predicate):
+                    is_inferred = predicate in words.DIRECT or self._schema.rules(predicate)
+                    if not EXTREMES.isdisjoint((subject, obj)) and is_inferred:
                         yield EVERYTHING
 
     def of_triple(
         self, subject: a.Term | None, predicate: a.Term | None, obj: a.Term | None
     ) -> Iterator[Need]:
         schema, subject, obj = self._schema, _known(subject), _known(obj)
+        if predicate in words.DIRECT:
+            # Whether a pair is direct depends on all else that its subject lies under.
+            for end in obj, None:
+                yield from self.of_triple(subject, words.DIRECT[predicate], end)
         below = None if predicate is None else schema.below(PROPERTIES, predicate)
         yield Need(subject, below, _only(obj))
         rules = [words.TYPE, *_ORDERS] if predicate is None else schema.rules(predicate)

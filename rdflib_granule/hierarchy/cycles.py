@@ -1,4 +1,6 @@
-"""Finding the nodes on cycles, by Kosaraju's two searches."""
+"""Finding cycles, by Kosaraju's two searches."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +10,37 @@ from rdflib_granule.succinct.integer_set import IntegerSet
 from rdflib_granule.succinct.integers import Uint32s, distinct
 
 
-def nodes_on_cycles(edges: Uint32s) -> Uint32s:
-    """The nodes that lie on a cycle of two or more, in order."""
-    nodes = distinct(edges)
-    edges = IntegerSet.build(nodes).ranks(edges)
-    positions, _, stops = span(len(nodes), edges, ())
+class Rings(NamedTuple):
+    """The nodes that lie on a cycle of two or more, in order, and two columns about them."""
+
+    members: Uint32s
+    #: The member that stands for each one's strongly connected component.
+    leaders: Uint32s
+    #: Following these from any member goes once round its component.
+    successors: Uint32s
+
+
+def components_of(count: int, edges: Uint32s) -> Uint32s:
+    """Number the strongly connected components of rows (child, parent), those above first."""
+    positions, _, stops = span(count, edges, ())
     last_finished_first = np.lexsort((positions, ~stops[positions]))
     # Searched backwards in that order, each tree is a strongly connected component.
-    positions, parents, stops = span(len(nodes), edges[:, ::-1], last_finished_first)
-    on_cycles: Uint32s = nodes[(parents != ABSENT) | (stops[positions] > positions + 1)]
-    return on_cycles
+    positions, parents, _ = span(count, edges[:, ::-1], last_finished_first)
+    begins = np.zeros(count, np.uint32)
+    begins[positions[parents == ABSENT]] = 1
+    numbers: Uint32s = np.cumsum(begins, dtype=np.uint32)[positions] - np.uint32(1)
+    return numbers
+
+
+def rings_of(edges: Uint32s) -> Rings:
+    nodes = distinct(edges)
+    components = components_of(len(nodes), IntegerSet.build(nodes).ranks(edges))
+    on_cycle = np.bincount(components)[components] > 1
+    members, components = nodes[on_cycle], components[on_cycle]
+    order = np.argsort(components, kind="stable")
+    grouped, components = members[order], components[order]
+    firsts = grouped[components.searchsorted(components)]
+    leaders, successors = np.empty_like(members), np.empty_like(members)
+    leaders[order] = firsts
+    successors[order] = np.where(firsts == np.roll(firsts, -1), np.roll(grouped, -1), firsts)
+    return Rings(members, leaders, successors)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.hierarchy.cycles import nodes_on_cycles
+from rdflib_granule.hierarchy.cycles import Rings, rings_of
 from rdflib_granule.hierarchy.facts import ABSENT, Facts, Kind
 from rdflib_granule.hierarchy.layout import NO_IDS, Layout, Patch
 from rdflib_granule.hierarchy.queries import Queries
@@ -95,7 +95,7 @@ class Hierarchy(Queries):
 
     def cyclic(self) -> Uint32s:
         """The ids on a cycle of two or more."""
-        return self._cyclic.copy()
+        return self._ids(self.rings.members)
 
     def positions(self, ids: ArrayLike) -> Uint32s:
         """The place of each id in the preorder of the static index, or ABSENT."""
@@ -115,13 +115,14 @@ class Hierarchy(Queries):
         return inside, self._ids(_expand(np.maximum(spans, size)), unknown)
 
     @cached_property
-    def _cyclic(self) -> Uint32s:
+    def rings(self) -> Rings:
+        """The cycles, as positions."""
         # A cycle has an edge that the search found pointing back, or one that the patch adds.
         added_forks = self._patch.relations["above"].added.rows.values()
         heads = np.concatenate([self._layout.cycle_heads, added_forks])
         if not len(heads):
-            return NO_IDS
-        return self._ids(nodes_on_cycles(self._edges_up(self._above(heads))))
+            return Rings(NO_IDS, NO_IDS, NO_IDS)
+        return rings_of(self._edges_up(self._above(heads)))
 
     def _locate(self, ids: ArrayLike) -> tuple[Uint32s, Uint32s]:
         """The positions of the ids that have one, and the distinct ids that have none."""

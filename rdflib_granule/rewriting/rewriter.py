@@ -23,7 +23,7 @@ from rdflib_granule.rewriting.pruning import Expanded, pruned
 from rdflib_granule.rewriting.reasons import expansion_step
 from rdflib_granule.rewriting.schema import TYPE, Schema
 from rdflib_granule.rewriting.steps import Step, worded
-from rdflib_granule.rewriting.traversal import with_patterns
+from rdflib_granule.rewriting.traversal import direct_relations_in, with_patterns
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import aggregates, always_bound, in_scope, mentioned
 from rdflib_granule.sparql.nesting import Steps, depth_guarded, each_nested, nested, run
@@ -45,6 +45,10 @@ def rewrite_algebra(
         raise NotRewritable("cannot rewrite DESCRIBE: each store decides what it returns")
     if query.dataset is not None:
         raise NotRewritable("cannot rewrite FROM: the ontology applies to the default graph only")
+    if direct := direct_relations_in(query.body):
+        raise NotRewritable(
+            worded("cannot rewrite {}: it depends on what is not entailed", direct[:1])
+        )
     schema = Schema(ontology, terms)
     _check_feedback(schema)
     rewriter = _Rewriter(schema, closed)

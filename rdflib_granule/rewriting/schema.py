@@ -80,7 +80,8 @@ class Schema:
 
     def is_ordinary(self, predicate: object) -> bool:
         """Tell whether this is an IRI whose triples are those stated of it or of a subproperty."""
-        return isinstance(predicate, URIRef) and not self.rules(predicate)
+        is_plain_iri = isinstance(predicate, URIRef) and predicate not in words.DIRECT
+        return is_plain_iri and not self.rules(predicate)
 
     def declared(self, side: int, predicate: Term) -> Terms:
         """Give the domains or the ranges stated for a property or for one above it."""

@@ -7,7 +7,11 @@ from dataclasses import replace
 from operator import is_
 from typing import Any, Final, TypeVar
 
+from rdflib.term import URIRef, Variable
+
+from rdflib_granule.entailment.vocabulary import DIRECT
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.sparql.nesting import Steps, nested
 
 T = TypeVar("T")
@@ -37,6 +41,27 @@ def patterns_in(pattern: a.Pattern) -> Iterator[a.Pattern]:
         if type(node := pending.pop()) in _PATTERNS:
             yield node
         pending += reversed(_pieces(node))
+
+
+def direct_relations_in(pattern: a.Pattern) -> list[URIRef]:
+    """Give those of the direct relations that a pattern names, or may supply, as a predicate."""
+    predicates: list[Any] = []
+    suppliers: list[Any] = []
+    for part in patterns_in(pattern):
+        match part:
+            case a.Bgp(triples):
+                predicates += (step for triple in triples for step in walk(triple.predicate))
+            case a.Values():
+                suppliers.append(part)
+            case a.Extend(_, _, expression):
+                suppliers.append(expression)
+            case a.Select():
+                suppliers += part.projection, part.values
+    if any(type(each) is Variable for each in predicates):
+        predicates += walk(tuple(suppliers))
+    if any(type(each) is a.Call and each.function == "IRI" for each in predicates):
+        return list(DIRECT)
+    return [each for each in DIRECT if each in predicates]
 
 
 def with_patterns(node: T, change: Callable[[a.Pattern], Steps[a.Pattern]]) -> Steps[T]:

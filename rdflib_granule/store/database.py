@@ -11,7 +11,7 @@ from rdflib.term import IdentifiedNode
 
 from rdflib_granule.entailment.feedback import build_indexes
 from rdflib_granule.entailment.snapshot import Snapshot
-from rdflib_granule.entailment.vocabulary import new_dictionary
+from rdflib_granule.entailment.vocabulary import DIRECT, new_dictionary
 from rdflib_granule.errors import StoreError
 from rdflib_granule.storage.contents import Contents
 from rdflib_granule.storage.ids import Pattern
@@ -52,6 +52,9 @@ class Database(SmallCalls):
     def install(self, terms: TermDictionary, contents: Contents) -> None:
         """Take these for all that the store holds, and has committed."""
         terms.graph_factory = self._graph_factory
+        # An older folder lacks these. They stay in memory until there is something to commit.
+        for predicate in DIRECT:
+            terms.intern(predicate)
         lenders = filter(None, map(terms.intern if self._is_own else terms.find, self._schema))
         self._draft = Draft(Snapshot(terms, contents, self._reasoning.regime(terms), (*lenders,)))
         self._committed = contents

@@ -12,6 +12,7 @@ from rdflib.namespace import RDFS
 from rdflib.term import Identifier, Node, URIRef
 
 from rdflib_granule.entailment.combinators import either
+from rdflib_granule.entailment.order import DOWN, UP, Order, less
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, THING, TYPE
 from rdflib_granule.errors import InvalidArgument
@@ -20,7 +21,6 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, joined
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.store.loading import ROWS_WORTH_TRIMMING, return_freed_memory
-from rdflib_granule.taxonomy.order import DOWN, UP, Order, less
 from rdflib_granule.taxonomy.reading import Reading
 from rdflib_granule.taxonomy.terms import TermSet
 
@@ -50,12 +50,11 @@ class Taxonomy:
         self._terms, self._is_classes = reading.terms, reading.wording is CLASSES
         if reading.wording is None and not len(reading.members):
             raise InvalidArgument(f"no triple of the graph has the predicate {_shown(predicate)}")
-        hidden = (THING, NOTHING) if self._is_classes else ()
-        self._order = self._plain = Order(reading.edges, reading.index, hidden, named)
+        self._order = self._plain = Order(reading.edges, reading.index, self._is_classes, named)
         if followed:
             self._require_classes("through")
             edges = either(reading.edges, reading.restriction_edges(followed))
-            self._order = Order(edges, Order.index_of(edges), hidden, named)
+            self._order = Order(edges, Order.index_of(edges), self._is_classes, named)
         if reading.edges.size >= ROWS_WORTH_TRIMMING:
             return_freed_memory()
 
@@ -116,7 +115,7 @@ class Taxonomy:
         if not (found := self._find(individual)):
             raise InvalidArgument(f"{_shown(individual)} is not in the graph")
         types = self._reading.reasoner.named(TYPE).image(ids_of(found))
-        return self._set(self._plain.first(self._plain.shown(types), UP))
+        return self._set(self._plain.lowest(types))
 
     def __contains__(self, term: object) -> bool:
         return self._is_member(self._terms.find(term))

@@ -21,11 +21,13 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import StatedFacts, columns_of
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.entailment.granules import Overlap
+from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Pairs, Relation, union_of
 from rdflib_granule.entailment.vocabulary import Wording
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.hierarchy import Kind
+from rdflib_granule.hierarchy.cycles import components_of
 from rdflib_granule.storage.contents import FEEDBACK
 from rdflib_granule.storage.ids import (
     ANY,
@@ -45,7 +47,6 @@ from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.succinct.integer_set import IntegerSet
-from rdflib_granule.taxonomy.order import Order, components_of
 from rdflib_granule.taxonomy.shortcuts import find_shortcuts
 
 _MOST_ASKED_SINGLY: Final = 5_000

@@ -143,3 +143,19 @@ def test_a_deep_query_is_answered_across_endpoints(federation):
     pattern = "{ SELECT ?n " * 300 + "{ ?o :owns ?pet . ?pet :name ?n }" + "}" * 300
     answer = federation(PETS, OWNERS).query(f"SELECT ?n {{ {pattern} }}")
     assert sorted(names(answer)) == ["Rex", "Tom"]
+
+
+@pytest.mark.parametrize("more", [[], [OWNERS]], ids=["one endpoint", "two"])
+def test_direct_relations_are_answered_from_all_types_of_a_term(federation, more):
+    graph = federation(":tom a :Cat, :Pet . :nemo a :Pet .", *more)
+    direct, under = granule.GR.directType, granule.GR.directSubClassOf
+    assert list(graph.subjects(direct, EX.Pet)) == [EX.nemo]
+    assert graph.value(EX.Cat, under) == EX.Pet
+    for pattern in (
+        f"?x <{direct}> :Pet",
+        f"VALUES ?p {{ <{direct}> }} ?x ?p :Pet",
+        f"BIND (IRI(CONCAT('{granule.GR}', 'directType')) AS ?p) ?x ?p :Pet",
+    ):
+        assert names(graph.query(f"SELECT ?x {{ {pattern} }}")) == ["nemo"]
+    assert names(graph.query("SELECT ?x { ?x ?p :Pet }", initBindings={"p": direct})) == ["nemo"]
+    assert names(graph.query(f"SELECT ?x {{ ?x <{direct}>/<{under}>+ :Pet }}")) == ["tom"]

@@ -10,10 +10,15 @@ import numpy as np
 from rdflib.term import Identifier, Variable
 
 from rdflib_granule.engine.table import UNIT, concatenated
-from rdflib_granule.entailment.combinators import WellFormed, either
+from rdflib_granule.entailment.combinators import Inverse, WellFormed, either
+from rdflib_granule.entailment.direct import DirectRelations
+from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.reasoner import Reasoner
-from rdflib_granule.entailment.relation import EMPTY, Relation
+from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
+from rdflib_granule.entailment.vocabulary import CLASSES, DIRECT
+from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy import Hierarchy
+from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
 from rdflib_granule.rules.chase.bodies import filled
 from rdflib_granule.rules.chase.clauses import HIDDEN, TYPE, Clause, parse_argument, patterns_of
@@ -29,6 +34,15 @@ class Conflict(NamedTuple):
 
     rule: str
     triples: tuple[tuple[Identifier, Identifier, Identifier], ...]
+
+
+def refuse_direct_relations(body: Iterable[Atom]) -> None:
+    for atom in body:
+        if atom.predicate in DIRECT:
+            raise InvalidArgument(
+                f"rules cannot read <{atom.predicate}>, since a new fact can take its pairs away; "
+                "ask for it in SPARQL"
+            )
 
 
 class Closure(Reasoner):
@@ -64,7 +78,21 @@ class Closure(Reasoner):
 
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
         relation = self._shown(predicate, lambda chosen: self._world.named(chosen, subject, obj))
+        if self._world.rdfs is not None and (whole := self.direct_predicates.get(predicate)):
+            return either(relation, self._direct.pairs(self, whole, subject, obj))
         return either(relation, self._extra(self, predicate, subject))
+
+    @lazy
+    def _direct(self) -> DirectRelations:
+        rdfs, groups = self._world.rdfs, self._groups
+        assert rdfs is not None
+        order, types = rdfs.class_order, rdfs.types.direct
+        others = groups.others.ids[rdfs.granules(CLASSES).test(groups.of(groups.others.ids))]
+        if len(others):  # Equal classes are equivalent, which the index does not know.
+            equal = Pairs.of(others, groups.of(others))
+            edges = either(order.edges, equal, Inverse(equal))
+            order = Order(edges, Order.index_of(edges), classes=True, named=True)
+        return DirectRelations(order, Spread(types, groups) if groups else types)
 
     def listed(self, predicate: int) -> Relation:
         return self._shown(predicate, self._world.listed)
@@ -87,6 +115,7 @@ class Closure(Reasoner):
 
     def answers(self, query: ConjunctiveQuery) -> set[tuple[Identifier, ...]]:
         """Give the certain answers: those that name no invented individual."""
+        refuse_direct_relations(query.atoms)
         clause = self._on_representatives(Clause("", body=patterns_of(query.atoms)))
         variables = list(dict.fromkeys(term for term in query.answer if type(term) is Variable))
         blocks = (block.only(variables) for block in self.chase.bodies.solutions(clause))

@@ -16,7 +16,7 @@ from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, triples_of
-from rdflib_granule.rules.chase.closure import Closure
+from rdflib_granule.rules.chase.closure import Closure, refuse_direct_relations
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.history import Moment
 from rdflib_granule.rules.chase.run import Chase, Successors
@@ -46,6 +46,7 @@ class RuleRegime:
         budget: Budget = Budget(),  # noqa: B008
         use_dependencies: bool = True,
     ) -> None:
+        refuse_direct_relations(atom for rule in program.rules for atom in rule.body)
         self._terms, self.program, self.entailment = terms, program, entailment
         self.budget, self._use_dependencies = budget, use_dependencies
         self.blank_prefix = f"n{uuid4().hex}"

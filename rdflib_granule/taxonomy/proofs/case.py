@@ -100,8 +100,11 @@ class Case:
     @lazy
     def reasoner(self) -> Reasoner:
         if self.chased:
-            return self.chased[0]
-        return Reasoner(self.quads, self.graph) if self.rdfs is None else self.rdfs.reasoner
+            reasoner: Reasoner = self.chased[0]
+        else:
+            reasoner = Reasoner(self.quads, self.graph) if self.rdfs is None else self.rdfs.reasoner
+        reasoner.direct_predicates = self.snapshot.direct_predicates
+        return reasoner
 
     def holds(self, fact: Fact) -> bool:
         subject, predicate, obj = fact

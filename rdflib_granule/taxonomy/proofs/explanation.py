@@ -96,8 +96,11 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
 
 
 def _claim(case: Case, fact: Fact) -> Claim:
-    """Add the rules of OWL that only a pattern with a named predicate sees."""
+    """Add the rules that only a pattern with a named predicate sees."""
     subject, predicate, obj = fact
+    whole = case.snapshot.direct_predicates.get(predicate)
+    if whole and not case.reasoner.listed(predicate).holds(subject, obj):
+        return by("no named class between", fact, _claim(case, (subject, whole, obj)))
     claim = case.find(fact)
     if claim is not None or case.entailment != "owl-rl":
         return sure(claim)

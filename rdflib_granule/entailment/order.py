@@ -7,25 +7,16 @@ from typing import Final
 import numpy as np
 
 from rdflib_granule.entailment.facts import columns_of
+from rdflib_granule.entailment.nearest import Nearest
 from rdflib_granule.entailment.relation import Relation, union_of
-from rdflib_granule.hierarchy import ABSENT, Hierarchy, Kind
-from rdflib_granule.hierarchy.spanning import span
+from rdflib_granule.entailment.vocabulary import NOTHING, THING
+from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import IRI, KIND, NO_IDS, Ids, Mask, joined
+from rdflib_granule.storage.ids import IRI, KIND, Ids, Mask
 from rdflib_granule.storage.search import IdSet, distinct
 
 UP: Final = True
 DOWN: Final = False
-
-
-def components_of(count: int, edges: Ids) -> Ids:
-    """Number the strongly connected components of rows (child, parent), those above first."""
-    positions, _, stops = span(count, edges, ())
-    positions, parents, _ = span(count, edges[:, ::-1], np.lexsort((positions, ~stops[positions])))
-    begins = np.zeros(count, np.uint32)
-    begins[positions[parents == ABSENT]] = 1
-    numbers: Ids = np.cumsum(begins, dtype=np.uint32)[positions] - np.uint32(1)
-    return numbers
 
 
 def less(ids: Ids, others: Ids) -> Ids:
@@ -33,12 +24,20 @@ def less(ids: Ids, others: Ids) -> Ids:
 
 
 class Order:
-    """`index` holds the `edges`. Blank nodes, literals and `hidden` terms are passed through."""
+    """`index` holds the `edges`. Terms that are not shown are passed through.
+
+    Those are the top and the bottom class in an order of `classes`, and all but IRIs if `named`.
+    """
 
     def __init__(
-        self, edges: Relation, index: Hierarchy, hidden: tuple[int, ...] = (), named: bool = False
+        self, edges: Relation, index: Hierarchy, classes: bool = False, named: bool = False
     ) -> None:
-        self.edges, self.index, self._hidden, self._named = edges, index, hidden, named
+        self.edges, self.index, self._named = edges, index, named
+        self._extremes = (THING, NOTHING) if classes else (0, 0)
+
+    @lazy
+    def nearest(self) -> Nearest:
+        return Nearest(self.index, self._named, *self._extremes)
 
     @staticmethod
     def index_of(edges: Relation) -> Hierarchy:
@@ -46,7 +45,7 @@ class Order:
 
     def is_shown(self, ids: Ids) -> Mask:
         mask: Mask = ids & KIND == IRI if self._named else np.ones(len(ids), np.bool_)
-        for term in self._hidden:
+        for term in self._extremes:
             mask &= ids != term
         return mask
 
@@ -59,16 +58,9 @@ class Order:
     @lazy
     def _cycles(self) -> tuple[IdSet, Ids]:
         """The ids on cycles, and for each the one that stands for its cycle."""
-        members = IdSet(distinct(self.index.cyclic()))
-        if not len(members):
-            return members, NO_IDS
-        children, parents = self.edges.follow_all(members.ids)
-        inside = members.test(parents)
-        edges = np.column_stack([children[inside], np.searchsorted(members.ids, parents[inside])])
-        components = components_of(len(members), edges.astype(np.uint32))
-        leaders = np.empty(len(members), np.uint32)
-        leaders[components] = members.ids
-        return members, leaders[components]
+        members, leaders, _ = map(self.index.at, self.index.rings)
+        order = np.argsort(members)
+        return IdSet(members[order]), leaders[order]
 
     def leaders(self, ids: Ids) -> Ids:
         """Replace the members of each cycle by one of them."""
@@ -97,10 +89,8 @@ class Order:
 
     def neighbours(self, term: Ids, upward: bool) -> Ids:
         """Give the shown ids strictly beyond one id, with no shown id between."""
-        found, passed = [], NO_IDS
-        while len(term):
-            reached = less(self.with_equivalents(self._step(term, upward)), passed)
-            found.append(self.shown(reached))
-            term = less(reached, self.with_equivalents(found[-1]))
-            passed = joined([passed, reached])
-        return self.first(union_of(found), upward)
+        return np.sort(self.shown(self.nearest.neighbours(term, upward)[1]))
+
+    def lowest(self, ids: Ids) -> Ids:
+        """Give the lowest of the shown ids at or above some distinct ones."""
+        return np.sort(self.shown(self.nearest.lowest(np.zeros(len(ids), np.int64), ids)[1]))
