@@ -4,6 +4,7 @@ import doctest
 import importlib
 import pkgutil
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,11 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
             assert anchor in anchors
+
+
+if sys.version_info >= (3, 11):  # brickschema supports nothing older, so this is no doctest.
+
+    def test_the_brickschema_example_runs():
+        page = (ROOT / "docs/other-tools.md").read_text("utf-8")
+        [example] = re.findall(r"^```python\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)
+        exec(example, {})
