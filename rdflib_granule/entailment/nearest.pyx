@@ -4,7 +4,8 @@
 1. A walk passes through the term's own cycle and through terms that are not shown, and stops at
    those that are: the candidates.
 2. A second walk, upward from the candidates, strikes out those that it reaches. It leaves out what
-   is no deeper than the shallowest of them, since that can lead to none.
+   is no deeper than the shallowest of them, since that can lead to none, and stops once
+   only the deepest are left.
 """
 
 cimport cython
@@ -25,6 +26,9 @@ cdef enum:
     IRI = 0
     WALK_COST = 16
     USUAL_COUNT = 2
+    # The marks of the second walk.
+    CANDIDATE = 1
+    REACHED = 2
 
 
 @cython.final
@@ -40,7 +44,7 @@ cdef class Nearest:
     cdef const uint32_t[:] _members, _leaders, _successors
     cdef bint _named
     cdef uint32_t _top, _bottom
-    cdef Stack _pending, _candidates, _passed, _path, _parents
+    cdef Stack _pending, _candidates, _passed, _path, _reached
     cdef Marks _seen, _depths
     cdef dict _above_cycle
 
@@ -49,7 +53,7 @@ cdef class Nearest:
         self._members, self._leaders, self._successors = index.rings
         self._named, self._top, self._bottom = named, top, bottom
         self._pending, self._candidates, self._passed = Stack(), Stack(), Stack()
-        self._path, self._parents, self._seen, self._depths = Stack(), Stack(), Marks(), Marks()
+        self._path, self._reached, self._seen, self._depths = Stack(), Stack(), Marks(), Marks()
         self._depths.clear()
         self._above_cycle = {}
 
@@ -152,10 +156,9 @@ cdef class Nearest:
         """Walk up from the pending nodes. This answer's ids are those of `found` from `start`."""
         cdef int64_t at, node
         self._walk(own, True)
-        self._mark_above_candidates()
+        self._strike_candidates()
         for at in range(self._candidates.size):
-            if self._seen.add(self._candidates.items[at]):
-                self._push_cycle(self._candidates.items[at], found)
+            self._push_cycle(self._candidates.items[at], found)
         for at in range(self._passed.size if found.size == start else 0):
             node = self._passed.items[at]
             if self._numbering.id_at(node) == self._top and self._leader(node) != own:
@@ -196,22 +199,35 @@ cdef class Nearest:
                 node = self._next(node, leader)
         return 0
 
-    cdef int _mark_above_candidates(self) except -1:
-        """Leave marked, among others, each candidate that lies strictly above another."""
-        cdef int64_t at, node
-        cdef uint32_t least = 0xFFFFFFFFU
-        self._seen.clear()
+    cdef int _strike_candidates(self) except -1:
+        """Drop each candidate that lies strictly above another."""
+        cdef int64_t at, node, kept = 0, doubtful = 0
+        cdef uint32_t least = 0xFFFFFFFFU, most = 0
+        cdef uint32_t* mark
         if self._candidates.size < 2:
             return 0
+        self._seen.clear()
         for at in range(self._candidates.size):
-            least = min(least, self._depth(self._candidates.items[at]))
+            node = self._candidates.items[at]
+            least, most = min(least, self._depth(node)), max(most, self._depth(node))
+            self._seen.at(node)[0] = CANDIDATE
         for at in range(self._candidates.size):
-            if self._depth(self._candidates.items[at]) > least:
-                self._step(self._candidates.items[at], True, self._pending)
-        while self._pending.size:
-            node = self._pending.pop()
-            if self._seen.add(node) and self._depth(node) > least:
-                self._step(node, True, self._pending)
+            doubtful += self._depth(self._candidates.items[at]) < most
+        self._pending.extend(self._candidates)
+        while doubtful and self._pending.size:
+            node, self._reached.size = self._pending.pop(), 0
+            if self._depth(node) > least:
+                self._step(node, True, self._reached)
+            for at in range(self._reached.size):
+                mark = self._seen.at(self._reached.items[at])
+                if not mark[0]:
+                    self._pending.push(self._reached.items[at])
+                doubtful -= mark[0] == CANDIDATE
+                mark[0] = REACHED
+        for at in range(self._candidates.size):
+            node = self._candidates.items[kept] = self._candidates.items[at]
+            kept += self._seen.at(node)[0] == CANDIDATE
+        self._candidates.size = kept
         return 0
 
     cdef uint32_t _depth(self, int64_t leader) except 0:
@@ -223,12 +239,12 @@ cdef class Nearest:
         self._path.restart(leader)
         while self._path.size:
             node, waiting = self._path.items[self._path.size - 1], self._path.size
-            depth, self._parents.size = self._depths.at(node)[0], 0
+            depth, self._reached.size = self._depths.at(node)[0], 0
             if not depth:
                 depth = 1
-                self._step(node, True, self._parents)
-            while self._parents.size:
-                self._path.push(self._parents.pop())
+                self._step(node, True, self._reached)
+            while self._reached.size:
+                self._path.push(self._reached.pop())
                 above = self._depths.at(self._path.items[self._path.size - 1])[0]
                 self._path.size -= above > 0
                 depth = max(depth, above + 1)

@@ -83,7 +83,7 @@ class Needs:
         self, subject: a.Term | None, predicate: a.Term | None, obj: a.Term | None
     ) -> Iterator[Need]:
         schema, subject, obj = self._schema, _known(subject), _known(obj)
-        if predicate in words.DIRECT:
+        if isinstance(predicate, URIRef) and predicate in words.DIRECT:
             # Whether a pair is direct depends on all else that its subject lies under.
             for end in obj, None:
                 yield from self.of_triple(subject, words.DIRECT[predicate], end)

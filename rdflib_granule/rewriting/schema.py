@@ -80,8 +80,9 @@ class Schema:
 
     def is_ordinary(self, predicate: object) -> bool:
         """Tell whether this is an IRI whose triples are those stated of it or of a subproperty."""
-        is_plain_iri = isinstance(predicate, URIRef) and predicate not in words.DIRECT
-        return is_plain_iri and not self.rules(predicate)
+        if not isinstance(predicate, URIRef) or predicate in words.DIRECT:
+            return False
+        return not self.rules(predicate)
 
     def declared(self, side: int, predicate: Term) -> Terms:
         """Give the domains or the ranges stated for a property or for one above it."""

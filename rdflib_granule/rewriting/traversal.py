@@ -9,7 +9,7 @@ from typing import Any, Final, TypeVar
 
 from rdflib.term import URIRef, Variable
 
-from rdflib_granule.entailment.vocabulary import DIRECT
+from rdflib_granule.entailment.vocabulary import DIRECT, GR
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.sparql.nesting import Steps, nested
@@ -59,7 +59,8 @@ def direct_relations_in(pattern: a.Pattern) -> list[URIRef]:
                 suppliers += part.projection, part.values
     if any(type(each) is Variable for each in predicates):
         predicates += walk(tuple(suppliers))
-    if any(type(each) is a.Call and each.function == "IRI" for each in predicates):
+    makes_iris = any(type(each) is a.Call and each.function == "IRI" for each in predicates)
+    if makes_iris and any(isinstance(each, str) and each.startswith(GR) for each in predicates):
         return list(DIRECT)
     return [each for each in DIRECT if each in predicates]
 

@@ -208,6 +208,11 @@ def test_rewriting_refuses(pattern):
         granule.rewrite(query, filled(CATS))
 
 
+def test_rewriting_takes_other_computed_iris():
+    query = f"SELECT ?o {{ BIND (IRI('{EX}name') AS ?p) ?s ?p ?o }}"
+    assert "?o" in granule.rewrite(query, filled(":Cat rdfs:subClassOf :Animal .")).sparql
+
+
 def test_an_older_store_is_read_without_a_write_and_can_then_be_written(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "disk/fixtures/format-1/store", tmp_path / "store")
 
