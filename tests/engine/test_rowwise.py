@@ -81,6 +81,21 @@ def test_each_text_of_a_shape_is_answered_with_its_own_constants(shape, expected
     assert {constant: answers(graph, shape % constant) for constant in expected} == expected
 
 
+@pytest.mark.parametrize(
+    ("rest", "expected"),
+    [
+        ("{ ?x :n ?n }", ["3"]),
+        ("{ { ?x :p ?y } UNION { ?x :p ?y } }", ["2"]),
+        ("{ ?x :p|:q [] }", ["2"]),
+        ("{ ?x ?p ?y } GROUP BY ?x", ["1", "2", "3"]),
+    ],
+)
+def test_distinct_solutions_are_counted_by_all_their_variables(rest, expected):
+    graph, query = turtle(DATA), f"SELECT (COUNT(DISTINCT *) AS ?count) {rest}"
+    assert is_rowwise(graph, query)
+    assert answers(graph, query) == expected
+
+
 def test_a_shape_is_parsed_once(monkeypatch):
     graph = turtle(DATA)
     assert answers(graph, "SELECT ?once { :a :p ?once }") == ["b"]

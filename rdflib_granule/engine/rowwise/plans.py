@@ -41,7 +41,7 @@ class Plan:
         pattern = body.pattern if body.values is None else a.join(body.values, body.pattern)
         rest = replace(body, pattern=a.Bgp(), values=None)
         self._query = query
-        self._modifiers = None if _only_projects(rest) else Modifiers(rest)
+        self._modifiers = None if _only_projects(rest) else Modifiers(body)
         self._is_streamed = not (body.order_by or body.distinct or body.having or is_grouped(body))
         needed = {*given, *mentioned(rest), *(in_scope(pattern) if is_grouped(body) else ())}
         self._columns = tuple(v for v in dict.fromkeys([*in_scope(pattern), *given]) if v in needed)
