@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,13 @@ from rdflib_granule.storage.lexical import texts
 from rdflib_granule.storage.terms import TermDictionary
 
 _SURROGATE = re.compile(rb"\xed[\xa0-\xbf].")
+
+
+@cache
+def _schema(kind: str) -> Any:
+    import nanoarrow
+
+    return nanoarrow.c_schema(getattr(nanoarrow, kind)())
 
 
 class Column:
@@ -49,26 +57,24 @@ class Column:
 
     @lazy
     def _values(self) -> list[Any]:
-        values: list[Any] = self._arrow().to_pylist()
+        import nanoarrow
+
+        values: list[Any] = nanoarrow.Array(self._arrow()).to_pylist()
         return values
 
     def _arrow(self) -> Any:
         import nanoarrow
 
-        validity = None if self._ids.all() else np.packbits(self._ids != 0, bitorder="little")
-        data = self._quantities
+        ids, data = self._ids, self._quantities
+        is_full = np.count_nonzero(ids) == len(ids)
+        validity = None if is_full else np.packbits(ids != 0, bitorder="little")
         if data is None:
-            kind, buffers = nanoarrow.large_string(), self._utf8()
+            kind, buffers = "large_string", self._utf8()
         elif data.dtype == np.bool_:
-            kind, buffers = nanoarrow.bool_(), (np.packbits(data, bitorder="little"),)
+            kind, buffers = "bool_", (np.packbits(data, bitorder="little"),)
         else:
-            kind, buffers = (
-                nanoarrow.int64() if data.dtype == np.int64 else nanoarrow.float64(),
-                (data,),
-            )
-        return nanoarrow.Array(
-            nanoarrow.c_array_from_buffers(kind, len(self), [validity, *buffers])
-        )
+            kind, buffers = "int64" if data.dtype == np.int64 else "float64", (data,)
+        return nanoarrow.c_array_from_buffers(_schema(kind), len(ids), [validity, *buffers])
 
     def _utf8(self) -> tuple[Any, ...]:
         assert self._texts is not None
