@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import rdflib
+from rdflib.term import Literal
+
+from rdflib_granule.storage.terms import typed_literal
 
 _is_kept = False
 
@@ -13,13 +16,20 @@ _is_kept = False
 @contextmanager
 def literals_as_written() -> Iterator[None]:
     """Turn rdflib's normalization off. That affects the whole process, so only commands do it."""
-    global _is_kept  # noqa: PLW0603 (it goes with rdflib's own global)
+    global _is_kept
     before = rdflib.NORMALIZE_LITERALS, _is_kept
     rdflib.NORMALIZE_LITERALS, _is_kept = False, True
     try:
         yield
     finally:
         rdflib.NORMALIZE_LITERALS, _is_kept = before
+
+
+def literal_read(text: str, datatype: str) -> Literal:
+    """Give a file's typed literal. Even unasked, rdflib would respell an `xsd:token`."""
+    if rdflib.NORMALIZE_LITERALS:
+        return Literal(text, datatype=datatype)
+    return typed_literal(text, datatype)
 
 
 def may_be_normalized() -> bool:

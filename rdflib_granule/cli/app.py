@@ -23,25 +23,31 @@ from rdflib_granule.cli.commands.query import query
 from rdflib_granule.cli.commands.rewrite import rewrite
 from rdflib_granule.cli.commands.rules import rules
 from rdflib_granule.cli.commands.serve import serve
-from rdflib_granule.cli.terminal import ExitCode, complain
+from rdflib_granule.cli.parsing import Command, Group
+from rdflib_granule.cli.terminal import ExitCode, complain, harmless
 from rdflib_granule.errors import GranuleError
 
 # Not every version of typer exports the base of its usage errors.
 _UsageError = cast("type[typer.BadParameter]", typer.BadParameter.__base__)
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-app.command()(query)
-app.command()(load)
-app.command()(rewrite)
-app.command()(infer)
-app.command()(check)
-app.command()(explain)
-app.command()(minimize)
-app.command()(draw)
-app.command()(lgg)
-app.command()(contained)
-app.command()(hoot)
-app.command()(serve)
+app = typer.Typer(
+    cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+)
+for _each in (
+    query,
+    load,
+    rewrite,
+    infer,
+    check,
+    explain,
+    minimize,
+    draw,
+    lgg,
+    contained,
+    hoot,
+    serve,
+):
+    app.command(cls=Command)(_each)
 app.add_typer(rules, name="rules")
 
 
@@ -84,7 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(str(error))
         return ExitCode.BAD_INPUT
     except Exception:  # noqa: BLE001 (Python would exit with 1, which scripts read as "no")
-        traceback.print_exc()
+        print(harmless(traceback.format_exc()), end="", file=sys.stderr)
         return ExitCode.BUG
     if code == ExitCode.BROKEN_PIPE:
         # Python flushes standard output as it exits, and would report the closed pipe then.

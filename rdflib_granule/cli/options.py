@@ -1,5 +1,6 @@
 """The arguments and options that subcommands share, and how each is read."""
 
+import os
 import sys
 from enum import Enum
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 import rdflib_granule as granule
-from rdflib_granule.cli.output import format_suffix
+from rdflib_granule.cli.output import chosen_syntax, format_suffix
 from rdflib_granule.cli.terminal import progress_bar
 from rdflib_granule.errors import InvalidArgument
 
@@ -32,15 +33,19 @@ class Format(str, Enum):
     NTRIPLES = "ntriples"
 
 
-_FORMAT_OF_SUFFIX = {
+FORMAT_OF_SUFFIX = {
     ".csv": Format.CSV,
     ".json": Format.JSON,
     ".jsonld": Format.JSON,
+    ".n3": Format.TURTLE,
     ".nq": Format.NTRIPLES,
     ".nt": Format.NTRIPLES,
+    ".owl": Format.XML,
     ".rdf": Format.XML,
+    ".rdfs": Format.XML,
     ".srj": Format.JSON,
     ".srx": Format.XML,
+    ".trig": Format.TURTLE,
     ".tsv": Format.TSV,
     ".ttl": Format.TURTLE,
     ".xml": Format.XML,
@@ -68,6 +73,14 @@ QueryFile = Annotated[
     ),
 ]
 Entailment = Annotated[Regime, typer.Option("--entailment", help="What to infer.")]
+NoReflexive = Annotated[
+    bool,
+    typer.Option("--no-reflexive", help="Infer no term under itself, unless by way of a cycle."),
+]
+# So that a script can give all commands the same options of reasoning.
+IdleNoReflexive = Annotated[
+    bool, typer.Option("--no-reflexive", help="For `infer`; it changes no answer here.")
+]
 RuleFiles = Annotated[
     list[Path] | None,
     typer.Option("--rules", metavar="FILE", help="Also infer by these rules. May be repeated."),
@@ -104,6 +117,41 @@ Timeout = Annotated[
 MaxRows = Annotated[
     int | None,
     typer.Option("--max-rows", metavar="N", min=0, help="Give up if a step makes more rows."),
+]
+
+
+def _supply_contexts(ctx: typer.Context, pairs: list[str] | None) -> None:
+    """They stay in force until the command ends, for every file that it reads."""
+    if not pairs:
+        return
+    from rdflib_granule.files.contexts import local_contexts
+
+    copies: dict[str, str] = {}
+    for iri, file in map(_iri_and_file, pairs):
+        if copies.setdefault(iri, file) != file:
+            raise InvalidArgument(f"--context gives two files for {iri}")
+    ctx.with_resource(local_contexts(copies))
+
+
+def _iri_and_file(pair: str) -> tuple[str, str]:
+    """Either may hold an equals sign, so split where a file begins."""
+    splits = [(pair[:at], pair[at + 1 :]) for at in range(1, len(pair) - 1) if pair[at] == "="]
+    if not splits:
+        raise InvalidArgument(f"--context takes IRI=FILE, not {pair!r}")
+    for iri, file in splits:
+        if os.path.exists(file):  # noqa: PTH110 (Path.exists fails on too long a name)
+            return iri, file
+    raise InvalidArgument(f"--context: there is no file {splits[-1][1]}")
+
+
+Contexts = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--context",
+        metavar="IRI=FILE",
+        help="A local copy of a JSON-LD context. May be repeated.",
+        callback=_supply_contexts,
+    ),
 ]
 
 
@@ -167,9 +215,13 @@ def read_query(text: str | None, file: Path | None) -> str:
 
 def chosen_format(format: Format | None, output: Path | None) -> Format | None:
     """The format asked for by name or by suffix; None leaves the choice to the result."""
-    if format is None and output is not None:
-        return _FORMAT_OF_SUFFIX.get(format_suffix(output))
-    return format
+    return chosen_syntax(format, output, FORMAT_OF_SUFFIX)
+
+
+def refuse_data_suffix(output: Path | None, written: str) -> None:
+    """For results that have one syntax only, which must not pass for RDF or for rows."""
+    if output is not None and (suffix := format_suffix(output)) in FORMAT_OF_SUFFIX:
+        raise InvalidArgument(f"cannot write {output}: the result is {written}, not {suffix}")
 
 
 def number(name: str, least: int, text: str) -> Any:

@@ -5,11 +5,11 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import typer
 
@@ -17,12 +17,34 @@ from rdflib_granule.cli.terminal import ExitCode, harmless
 from rdflib_granule.errors import InvalidArgument
 
 _COMPRESSION_MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+# These name no syntax, and leave the choice to the command.
+_PLAIN_SUFFIXES = ("", ".txt", ".text", ".log", ".out")
+
+Syntax = TypeVar("Syntax")
 
 
 def format_suffix(path: Path) -> str:
     """The suffix that names the format, which that of a compression may follow."""
     is_compressed = path.suffix.lower() in _COMPRESSION_MODULES
     return (path.with_suffix("") if is_compressed else path).suffix.lower()
+
+
+def chosen_syntax(
+    given: Syntax | None, path: Path | None, of_suffix: Mapping[str, Syntax]
+) -> Syntax | None:
+    """The syntax that `--format` or else the file's suffix asks for, if either does."""
+    if given is not None or path is None or (suffix := format_suffix(path)) in _PLAIN_SUFFIXES:
+        return given
+    if suffix not in of_suffix:
+        raise InvalidArgument(
+            f"cannot write {path} in a syntax that its suffix names; "
+            f"name it {_alternatives(list(of_suffix))}, or give --format"
+        )
+    return of_suffix[suffix]
+
+
+def _alternatives(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}" if len(names) > 1 else names[0]
 
 
 @contextmanager

@@ -1,14 +1,12 @@
 """Rows, graphs and yes-or-no answers as text in the format asked for."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from io import BytesIO
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import cast
 
-from rdflib import XSD, Graph, Literal
-from rdflib.plugins.serializers.turtle import TurtleSerializer
+from rdflib import Graph
 from rdflib.query import Result
-from rdflib.term import Node
 
+from rdflib_granule.cli import syntaxes
 from rdflib_granule.cli.options import Format
 from rdflib_granule.cli.table import table
 from rdflib_granule.errors import InvalidArgument
@@ -22,21 +20,12 @@ _ROW_WRITERS = {
     Format.TSV: solutions.as_tsv,
     Format.XML: solutions.as_xml,
 }
-_RDFLIB_SERIALIZERS = {
-    Format.JSON: "json-ld",
-    Format.XML: "xml",
-    Format.TURTLE: "turtle",
-    Format.NTRIPLES: "nt",
+_GRAPH_WRITERS: dict[Format, Callable[[Graph], str]] = {
+    Format.JSON: syntaxes.json_ld,
+    Format.XML: lambda graph: graph.serialize(format="xml"),
+    Format.TURTLE: syntaxes.turtle,
+    Format.NTRIPLES: lambda graph: graph.serialize(format="nt"),
 }
-
-
-class _ExactTurtle(TurtleSerializer):
-    """rdflib's own rounds a double to seven digits."""
-
-    def label(self, node: Node, position: int) -> str:
-        if isinstance(node, Literal) and node.datatype == XSD.double:
-            return f"{Literal(str(node)).n3()}^^{super().label(XSD.double, position)}"
-        return super().label(node, position)
 
 
 def render_result(
@@ -70,18 +59,14 @@ def render_boolean(answer: bool, format: Format | None) -> Iterable[str]:
 
 def render_graph(graph: Graph, format: Format | None, prefixes: Mapping[str, str]) -> Iterable[str]:
     format = format or Format.TURTLE
-    if format not in _RDFLIB_SERIALIZERS:
+    if format not in _GRAPH_WRITERS:
         return render_rows(["subject", "predicate", "object"], graph, format, prefixes)
     for prefix, namespace in prefixes.items():
         graph.bind(prefix, namespace, replace=True)
+    # A serializer asks for some triples by predicate, and must not get inferred ones.
+    source = stated(graph) if isinstance(graph.store, GranuleStore) else graph
     try:
-        if format is Format.TURTLE:
-            # The serializer asks for some triples by predicate, and must not get inferred ones.
-            source = stated(graph) if isinstance(graph.store, GranuleStore) else graph
-            _ExactTurtle(source).serialize(stream := BytesIO(), graph.base)
-            text = stream.getvalue().decode()
-        else:
-            text = graph.serialize(format=_RDFLIB_SERIALIZERS[format])
+        text = _GRAPH_WRITERS[format](source)
     except Exception as error:  # rdflib refuses some IRIs with a plain Exception.
         raise InvalidArgument(f"cannot write the graph as {format.value}: {error}") from error
     return [text.strip("\n") + "\n"]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rdflib_granule.cli.output import format_suffix
+from rdflib_granule.cli.output import chosen_syntax
 
 
 class Form(str, Enum):
@@ -22,9 +22,7 @@ ReportFormat = Annotated[
 
 
 def wants_json(format: Form | None, output: Path | None) -> bool:
-    if format is None:
-        return output is not None and format_suffix(output) == ".json"
-    return format is Form.JSON
+    return chosen_syntax(format, output, {".json": Form.JSON, ".txt": Form.TEXT}) is Form.JSON
 
 
 def json_text(report: object) -> list[str]:

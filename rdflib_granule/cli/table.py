@@ -27,6 +27,7 @@ def table(
     cells = (
         [harmless(_text(term, namespaces).translate(_ONE_LINE)) for term in row] for row in rows
     )
+    names = [harmless(name.translate(_ONE_LINE)) for name in names]
     sample = list(islice(cells, _SAMPLE_ROWS))
     columns = zip(names, *sample, strict=True)
     widths = [min(max(map(cell_len, column)), _WIDEST_COLUMN) for column in columns]

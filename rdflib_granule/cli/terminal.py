@@ -8,7 +8,10 @@ from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 
 _PATIENCE_SECONDS = 0.5
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)")
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029]|\r(?!\n)"
+    r"|[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]"  # Unicode's Bidi_Control
+)
 
 
 class ExitCode(IntEnum):
@@ -20,7 +23,7 @@ class ExitCode(IntEnum):
 
 
 def harmless(text: str) -> str:
-    """Spell out the characters by which data could command a terminal."""
+    """Spell out the characters by which data could command a terminal, or reorder what it shows."""
     return _CONTROL.sub(lambda control: f"\\u{ord(control[0]):04X}", text)
 
 

@@ -16,7 +16,7 @@ from rdflib_granule.entailment.relation import Columns, Relation, union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, SUBSUMPTIONS, THING
 from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, P, Rows, joined, rows_of
+from rdflib_granule.storage.ids import ANY, NO_IDS, Ids, O, P, Rows, S, joined, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.table import FEW_PREDICATES
@@ -70,6 +70,18 @@ class Reasoner:
         pairs = without(named, self.stated(predicate)).match(subject, obj)
         drops_loops = not reflexive and not (subject and obj) and self.is_reflexive(predicate)
         yield from _loops_last(pairs, partial(_on_cycles, named) if drops_loops else None)
+
+    def without_bare_loops(self, rows: Rows) -> Rows:
+        """Drop the rows that put a term under itself, unless that is stated or on a cycle."""
+        kept = rows[:, S] != rows[:, O]
+        for predicate in np.unique(rows[~kept, P]).tolist():
+            loops = (~kept & (rows[:, P] == predicate)).nonzero()[0]
+            if self.is_reflexive(predicate):
+                terms = rows[loops, S]
+                is_on_cycle = np.isin(terms, _on_cycles(self.listed(predicate), terms))
+                loops = loops[is_on_cycle | self.stated(predicate).test(terms, terms)]
+            kept[loops] = True
+        return rows[kept]
 
     def listed(self, predicate: int) -> Relation:
         """Give the triples of this predicate that a variable predicate sees."""

@@ -10,7 +10,6 @@ from __future__ import annotations
 import json
 import re
 from array import array
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -103,11 +102,19 @@ def _is_well_formed(chunks: Iterable[bytes], target: Target) -> bool:
     """Tell whether the terms are, up to any mistake that the strict parser is left to judge."""
     with suppress(Unreadable), parser_of(chunks, RdfFormat.JSON_LD, target) as quads:
         while lines := pyoxigraph.serialize(islice(quads, _BATCH), format=RdfFormat.N_QUADS):
-            try:
-                deque(pyoxigraph.parse(_UNDEFINED_KEY.sub(b"", lines), RdfFormat.N_QUADS), 0)
-            except SyntaxError:
+            if not _is_strict_n_quads(_UNDEFINED_KEY.sub(b"", lines)):
                 return False
     return True
+
+
+def _is_strict_n_quads(lines: bytes) -> bool:
+    """An unescaped term can pass for several, which would not be written the same again."""
+    try:
+        quads = pyoxigraph.parse(lines, RdfFormat.N_QUADS)
+        again = pyoxigraph.serialize(quads, format=RdfFormat.N_QUADS) or b""
+    except SyntaxError:
+        return False
+    return again.lower() == lines.lower()  # Language tags come back in lower case.
 
 
 def _has_undefined_key(quad: Quad) -> bool:

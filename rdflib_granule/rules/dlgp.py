@@ -17,6 +17,7 @@ from rdflib_granule.rules.dlgp_writer import DEFAULT_BASE
 from rdflib_granule.rules.model import Program, Rule, atom_of, named_apart
 from rdflib_granule.rules.pieces import Partition, representative, unite
 from rdflib_granule.sparql.terms import resolved
+from rdflib_granule.spelling import literal_read
 
 _GRAMMAR: Final = r'''
 start: (base | prefix | top | _HEADING | fact | rule | constraint | query)*
@@ -218,7 +219,7 @@ class _Reader:
             return Literal(text)
         if suffix.type == "LANGUAGE":
             return Literal(text, lang=suffix[1:])
-        return Literal(text, datatype=self._name(suffix))
+        return literal_read(text, self._name(suffix))
 
     def _name(self, token: Token) -> URIRef:
         if token.type == "PREFIXED":

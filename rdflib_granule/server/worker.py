@@ -21,6 +21,7 @@ from rdflib_granule.server.browsing import Browser
 from rdflib_granule.server.messages import Job, Lookup, Refusal, out_of_time
 from rdflib_granule.server.operations import Endpoint
 from rdflib_granule.server.settings import Settings
+from rdflib_granule.spelling import literals_as_written
 
 # The engine gets this long to notice the time itself, which spares the worker and its caches.
 _GRACE_SECONDS: Final = 0.25
@@ -39,7 +40,7 @@ def work(settings: Settings, pipe: Connection) -> None:
     # Ctrl-C reaches every process of the terminal, and the server ends its workers itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.getLogger("rdflib").setLevel(logging.ERROR)
-    with suppress(EOFError, ConnectionError):
+    with suppress(EOFError, ConnectionError), literals_as_written():
         try:
             worker = _Worker(settings, pipe)
         except errors.GranuleError as error:

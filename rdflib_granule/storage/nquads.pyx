@@ -16,6 +16,7 @@ from rdflib_granule.storage.terms cimport TermDictionary, Text
 from functools import lru_cache
 
 import numpy as np
+import rdflib
 from rdflib.term import Literal, URIRef
 
 cdef enum:
@@ -79,6 +80,7 @@ cdef class Scanner:
     cdef TermDictionary _terms
     cdef bytes _blank_prefix
     cdef uint32_t _default_graph
+    cdef bint _normalizes
     cdef object _normalized_id
     cdef Buffer _text, _unescaped_iri
     cdef const char* _at
@@ -87,7 +89,7 @@ cdef class Scanner:
         self, TermDictionary terms not None, str blank_prefix not None, uint32_t default_graph
     ):
         self._terms, self._blank_prefix = terms, blank_prefix.encode()
-        self._default_graph = default_graph
+        self._default_graph, self._normalizes = default_graph, rdflib.NORMALIZE_LITERALS
         self._text, self._unescaped_iri = Buffer(), Buffer()
 
         @lru_cache(maxsize=1 << 14)
@@ -203,7 +205,7 @@ cdef class Scanner:
             self._at += 2
             if not self._iri(&qualifier):
                 return 0
-            if is_canonical(lexical, qualifier):
+            if not self._normalizes or is_canonical(lexical, qualifier):
                 return self._terms.typed_id(lexical, qualifier, True)
             return self._normalized_id(
                 lexical.start[:lexical.size], qualifier.start[:qualifier.size]

@@ -18,21 +18,24 @@ from rdflib_granule.store.views import reader_of, snapshot_of
 _ROWS_A_BLOCK: Final = 1 << 11
 
 
-def ntriples(graph: Graph) -> Iterator[bytes]:
-    """Give the triples of `graph.triples((None, None, None))`, in blocks of whole lines."""
+def ntriples(graph: Graph, reflexive: bool = True) -> Iterator[bytes]:
+    """Give the triples of `graph.triples((None, None, None))`, in blocks of whole lines.
+
+    Unless `reflexive`, a term is under itself only if that was stated, or a cycle gives it.
+    """
     snapshot, graph_id = snapshot_of(graph, "none")
-    for rows in _rows(snapshot, graph_id):
+    for rows in _rows(snapshot, graph_id, reflexive):
         yield as_lines(snapshot.terms, rows)
 
 
-def nquads(graph: Graph) -> Iterator[bytes]:
+def nquads(graph: Graph, reflexive: bool = True) -> Iterator[bytes]:
     """Give the quads of a dataset. Any other graph is written as a default graph."""
     if not isinstance(graph, ConjunctiveGraph):
-        yield from ntriples(graph)
+        yield from ntriples(graph, reflexive)
         return
     snapshot = reader_of(graph, "none").snapshot()
     for each in DEFAULT_GRAPH, *snapshot.named_graphs():
-        for rows in _rows(snapshot, each):
+        for rows in _rows(snapshot, each, reflexive):
             yield as_lines(snapshot.terms, rows, DEFAULT_GRAPH)
 
 
@@ -44,9 +47,15 @@ def distinct_lines(terms: TermDictionary, rows: Rows) -> Iterator[bytes]:
         yield as_lines(terms, block)
 
 
-def _rows(snapshot: Snapshot, graph: int) -> Iterator[Rows]:
+def _rows(snapshot: Snapshot, graph: int, reflexive: bool) -> Iterator[Rows]:
     if snapshot.view is View.STORE:
         snapshot = snapshot.seen_as(View.STATED)
-    for rows in snapshot.reasoner(graph).match(ANY, ANY):
+    blocks = snapshot.reasoner(graph).match(ANY, ANY)
+    if not reflexive:
+        # A dataset's default graph also lists what only the union of its graphs entails.
+        spans = snapshot.spanning and graph == DEFAULT_GRAPH
+        whole = snapshot.seen_as(View.STORE).reasoner(snapshot.contents.union if spans else graph)
+        blocks = map(whole.without_bare_loops, blocks)
+    for rows in blocks:
         for start in range(0, len(rows), _ROWS_A_BLOCK):
             yield rows[start : start + _ROWS_A_BLOCK]

@@ -124,3 +124,10 @@ def test_load_into_adds_everything_or_nothing(saved):
 def test_the_store_does_not_import_the_loader():
     code = "import sys, rdflib_granule.store; sys.exit('rdflib_granule.files' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_reflexive_reaches_the_store(saved):
+    path = saved("a.nt", "<urn:a> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:b> .")
+    above = URIRef("urn:a"), URIRef("http://www.w3.org/2000/01/rdf-schema#subClassOf")
+    assert list(granule.load(path, reflexive=False).objects(*above)) == [URIRef("urn:b")]
+    assert len(list(granule.load(path).objects(*above))) == 2

@@ -16,6 +16,7 @@ _USUAL_LIMIT = 100
 def check(
     files: options.DataFiles,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
     limit: Annotated[
         int | None,
@@ -28,14 +29,16 @@ def check(
     ] = None,
     format: ReportFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Find contradictions, with the triples that cause them. Exit with 1 on an error.
 
     Example: granule check animals.ttl --entailment owl-rl
     """
+    is_json = wants_json(format, output)
     with open_output(output) as write:
         report = granule.check(options.load_data(files, entailment, rules))
-        if wants_json(format, output):
+        if is_json:
             write(json_text(report.as_json(limit)))
         else:
             write(f"{line}\n" for line in report.lines(_USUAL_LIMIT if limit is None else limit))

@@ -39,6 +39,7 @@ def contained(
         float, typer.Option("--timeout", metavar="SECONDS", help="The limit for one call of z3.")
     ] = 5.0,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Tell whether each answer of a query is an answer of a view, on any data that fits a schema.
 
@@ -52,6 +53,7 @@ def contained(
         raise InvalidArgument("give one of --view TEXT, --view-file FILE and --empty")
     query = options.read_query(text, query_file)
     view = None if empty else options.read_query(view_text, view_file)
+    options.refuse_data_suffix(output, "text")
     with open_output(output) as write:
         schema = options.load_data(files, options.Regime.NONE) if files else None
         if view is None:
@@ -67,9 +69,11 @@ def contained(
 
 
 def _evidence(result: "Containment", prefixes: dict[str, str]) -> Iterator[str]:
+    from rdflib_granule.cli.syntaxes import turtle
+
     yield from (f"{step.describe(prefixes)}\n" for step in result.steps)
     if (graph := result.counterexample) is not None:
         names = graph.namespace_manager
         row = ("UNDEF" if term is None else term.n3(names) for term in result.answer or ())
         yield f"# Here only the query has the answer ({' '.join(row)}).\n"
-        yield graph.serialize(format="turtle").rstrip("\n") + "\n"
+        yield turtle(graph).rstrip("\n") + "\n"

@@ -62,11 +62,13 @@ def draw(
     ] = None,
     max_nodes: Annotated[int, options.number("--max-nodes", 1, "Refuse a larger drawing.")] = 200,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     format: Annotated[
         Language | None,
         typer.Option("--format", help="By default as the suffix of -o says, or else DOT."),
     ] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Draw a hierarchy, with its disjointness and conflicts, or a generalization.
 

@@ -24,18 +24,20 @@ def explain(
         ),
     ],
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
     format: ReportFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Prove a triple from stated ones. Exit with 1 if it is not entailed.
 
     Example: granule explain animals.ttl -t 'ex:mochi a ex:Animal'
     """
+    is_json = wants_json(format, output)
     with open_output(output) as write:
         graph = options.load_data(files, entailment, rules)
         explanation = granule.explain(graph, _triple(text, graph))
-        is_json = wants_json(format, output)
         write(json_text(explanation.as_json()) if is_json else [f"{explanation}\n"])
     return ExitCode.SUCCESS if explanation else ExitCode.NO
 

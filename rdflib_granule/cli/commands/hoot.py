@@ -18,7 +18,7 @@ from rdflib_granule.errors import GranuleError, HootError, InvalidArgument
 if TYPE_CHECKING:
     from rdflib_granule.hoot.lexer import Source
 
-_OTHER_FORMATS = (".jsonld", ".json", ".rdf", ".rdfs", ".xml", ".hoot")
+_EXPORT_SUFFIXES = ("", ".ttl", ".nt", ".nq", ".n3", ".trig", ".txt")
 
 OnlyQuery = Annotated[
     str | None, typer.Option("--query", "-q", metavar="TEXT", help="Answer only this query.")
@@ -55,6 +55,7 @@ def hoot(
         Path | None, typer.Option(metavar="FILE", help="Write the TBox and objects as Turtle.")
     ] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Run HOOT modules, with any RDF files for more schema and data.
 
@@ -74,8 +75,9 @@ def hoot(
     if sparql and tbox_only:
         raise InvalidArgument("give either --sparql or --tbox")
     suffix = format_suffix(export) if export else ""
-    if suffix in _OTHER_FORMATS:
+    if suffix not in _EXPORT_SUFFIXES:
         raise InvalidArgument(f"--export writes .ttl or .nt, not {suffix}")
+    options.refuse_data_suffix(output, "text")
     modules = [file for file in files or () if _is_module(file)]
     rdf = [file for file in files or () if not _is_module(file)]
     for folder in filter(os.path.isdir, rdf):

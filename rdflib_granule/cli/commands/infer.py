@@ -8,7 +8,7 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import format_suffix, open_output
+from rdflib_granule.cli.output import chosen_syntax, open_output
 from rdflib_granule.errors import InvalidArgument
 
 
@@ -31,6 +31,7 @@ def infer(
         bool, typer.Option("--only-new", help="Leave out the triples that were stated.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
+    no_reflexive: options.NoReflexive = False,
     rules: options.RuleFiles = None,
     format: Annotated[
         Lines | None,
@@ -39,6 +40,7 @@ def infer(
         ),
     ] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
     engine: Annotated[Engine, typer.Option("--engine", help="Where to infer.")] = Engine.MEMORY,
     master: options.SparkMaster = None,
     folder: options.OutputFolder = None,
@@ -48,13 +50,11 @@ def infer(
     Example: granule infer animals.ttl --only-new -o inferred.nt
     """
     options.check_spark_options(engine is Engine.SPARK, master, folder, output)
-    if format is None and output is not None:
-        if options.chosen_format(None, output) not in (None, options.Format.NTRIPLES):
-            raise InvalidArgument(f"infer writes N-Triples or N-Quads; name {output} .nt or .nq")
-        format = _LINES_OF_SUFFIX.get(format_suffix(output))
+    format = chosen_syntax(format, output, _LINES_OF_SUFFIX)
     if engine is Engine.SPARK:
         if rules:
             raise InvalidArgument("Spark infers by rdfs or none, not by --rules")
+        options.refuse("with --engine spark", no_reflexive=no_reflexive)
         _on_spark(files, only_new, entailment, output, master, folder)
         return
 
@@ -63,7 +63,8 @@ def infer(
     with open_output(output) as write:
         graph = options.load_data(list(map(Path, files)), entailment, rules)
         view = granule.inferred(graph) if only_new else granule.entailed(graph)
-        write(ntriples(view) if format is Lines.NTRIPLES else nquads(view))
+        lines = ntriples if format is Lines.NTRIPLES else nquads
+        write(lines(view, reflexive=not no_reflexive))
 
 
 def _on_spark(

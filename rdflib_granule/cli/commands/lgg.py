@@ -64,6 +64,7 @@ def lgg(
             help="none, rdfs, rdfs-full, owl-rl, or rules: rdfs9,ext1",
         ),
     ] = "rdfs",
+    _no_reflexive: options.IdleNoReflexive = False,
     size: Annotated[bool, _flag("--size", "Only count the triples of the cover graph.")] = False,
     raw: Annotated[bool, _flag("--raw", "Keep redundant triples.")] = False,
     sparql: Annotated[bool, _flag("--sparql", "Write the query for such resources.")] = False,
@@ -87,6 +88,7 @@ def lgg(
     folder: options.OutputFolder = None,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Find what graphs, or resources in them, have in common.
 
@@ -94,7 +96,10 @@ def lgg(
     """
     options.check_spark_options(engine is Engine.SPARK, master, folder, output)
     format_argument = f"--format {format.value}" if format else f"-o {output}"
-    format = options.chosen_format(format, output)
+    if sparql:
+        options.refuse_data_suffix(output, "SPARQL")
+    elif not size:
+        format = options.chosen_format(format, output)
     if len(resources or sources) < 2:
         raise InvalidArgument("give two or more graphs, or two or more --resource")
     if not resources:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.terminal import progress_bar
+from rdflib_granule.cli.terminal import harmless, progress_bar
 from rdflib_granule.errors import InvalidArgument
 
 _ABSOLUTE_IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*')
@@ -22,6 +22,7 @@ def load(
     graph: Annotated[
         str | None, typer.Option("--graph", metavar="IRI", help="Load into this named graph.")
     ] = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Add files to a store on disk, all or none of them, and index it.
 
@@ -57,4 +58,5 @@ def load(
             if is_new and not before:
                 target.destroy(store)
             raise
-        print(f"{store} holds {len(target):,} triples, {len(target) - before:,} of them new")
+        new = len(target) - before
+        print(harmless(f"{store} holds {len(target):,} triples, {new:,} of them new"))

@@ -18,6 +18,7 @@ def minimize(
     ] = False,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Drop each subsumption, disjointness and negative fact that the rest entail.
 
@@ -30,8 +31,6 @@ def minimize(
     from rdflib_granule.taxonomy.minimization import redundant
 
     chosen = options.chosen_format(format, output)
-    if chosen is None and output is not None and format_suffix(output) == ".owl":
-        chosen = options.Format.XML
     with open_output(output) as write:
         graph = options.load_data(files, options.Regime.RDFS)
         has_named_graphs = isinstance(graph, Dataset)

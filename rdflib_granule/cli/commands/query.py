@@ -17,9 +17,11 @@ def query(
     text: options.QueryText = None,
     query_file: options.QueryFile = None,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
     timeout: options.Timeout = None,
     max_rows: options.MaxRows = None,
     views: Annotated[
@@ -48,6 +50,10 @@ def query(
     sparql = options.read_query(text, query_file)
     if urls and (rules or views or entailment is not options.Regime.RDFS):
         raise InvalidArgument("--endpoint reasons under rdfs alone, without --rules or --view")
+    if explain:
+        options.refuse_data_suffix(output, "text")
+    else:
+        format = options.chosen_format(format, output)
     known = endpoints.read_credentials(credentials)
     limits: dict[str, Any] = {"timeout": timeout}
     if max_rows is not None:
@@ -64,7 +70,6 @@ def query(
             write([Request.on(graph, explain=True, **limits).explanation(sparql)])
             return ExitCode.SUCCESS
         answer = Request.on(graph, **limits).answer(sparql)
-        format = options.chosen_format(format, output)
         if format is options.Format.NTRIPLES and answer.query.form in ("CONSTRUCT", "DESCRIBE"):
             write(distinct_lines(answer.terms, answer.triples))
             return ExitCode.SUCCESS

@@ -24,12 +24,14 @@ def rewrite(
         bool, typer.Option("--explain", help="Put each step and its axioms first, as comments.")
     ] = False,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Rewrite a SPARQL query for a store that has the data, but no ontology or reasoner.
 
     Example: granule rewrite animals.ttl -q 'SELECT ?x { ?x a ex:Animal }'
     """
     sparql = options.read_query(text, query_file)
+    options.refuse_data_suffix(output, "SPARQL")
     with open_output(output) as write:
         ontology = options.load_data(files, options.Regime.RDFS)
         rewriting = granule.rewrite(sparql, ontology, closed)

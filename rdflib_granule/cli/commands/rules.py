@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import format_suffix, open_output
+from rdflib_granule.cli.output import chosen_syntax, format_suffix, open_output
+from rdflib_granule.cli.parsing import Command, Group
 from rdflib_granule.cli.terminal import ExitCode, complain
 from rdflib_granule.errors import InvalidArgument
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from rdflib_granule.rules.model import Budget, Program
 
 rules = typer.Typer(
+    cls=Group,
     help="Reason with existential rules.\n\nExample: granule rules analyse lab.dlgp",
     no_args_is_help=True,
 )
@@ -45,6 +47,12 @@ class Method(str, Enum):
     CHASE = "chase"
     REWRITING = "rewriting"
 
+
+_DLGP = (".dlgp", ".dlp")
+_QUERY_SYNTAX_OF_SUFFIX = {
+    **dict.fromkeys(_DLGP, QuerySyntax.DLGP),
+    **dict.fromkeys((".rq", ".sparql"), QuerySyntax.SPARQL),
+}
 
 Files = Annotated[
     list[Path],
@@ -73,7 +81,7 @@ Limit = Annotated[
 ]
 
 
-@rules.command()
+@rules.command(cls=Command)
 def analyse(
     files: Files,
     more: MoreRules = None,
@@ -83,8 +91,10 @@ def analyse(
         bool, typer.Option("--for-facts", help="Leave out the rules that no fact leads to.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     format: Annotated[Drawing | None, typer.Option(help="dot draws the graph.")] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Show which rule can trigger which. Exit with 1 unless the chase is sure to end.
 
@@ -93,8 +103,9 @@ def analyse(
     from rdflib_granule.logic.verdict import Verdict
     from rdflib_granule.store import rules as reasoning
 
-    if not format and _suffix(output) in (".svg", ".png", ".pdf", ".mmd"):
+    if not format and output and format_suffix(output) in (".svg", ".png", ".pdf", ".mmd"):
         raise InvalidArgument(f"cannot draw {output}; name it .dot, and give that to Graphviz")
+    format = chosen_syntax(format, output, dict.fromkeys((".dot", ".gv"), Drawing.DOT))
     with open_output(output) as write:
         program, graph = _read(files, more)
         query = (
@@ -103,19 +114,20 @@ def analyse(
         analysis = reasoning.analyse(
             program, graph, query, entailment=entailment.value, for_facts=for_facts
         )
-        is_drawn = format is Drawing.DOT or (not format and _suffix(output) in (".dot", ".gv"))
-        write([analysis.dot if is_drawn else analysis.text])
+        write([analysis.dot if format is Drawing.DOT else analysis.text])
     return ExitCode.SUCCESS if analysis.terminates is Verdict.YES else ExitCode.NO
 
 
-@rules.command()
+@rules.command(cls=Command)
 def chase(
     files: Files,
     more: MoreRules = None,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     limit: Limit = None,
     format: Annotated[FactSyntax | None, typer.Option(help="By default, dlgp.")] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Write the rule files' facts and all conclusions. Exit with 1 if a constraint is broken.
 
@@ -128,12 +140,13 @@ def chase(
     from rdflib_granule.rules.model import Program, triple_of
     from rdflib_granule.store.rules import run_chase
 
+    if format:
+        syntax = None if format is FactSyntax.DLGP else options.Format(format.value)
+    else:
+        syntax = chosen_syntax(None, output, {**dict.fromkeys(_DLGP), **options.FORMAT_OF_SUFFIX})
     with open_output(output) as write:
         program, graph = _read(files, more)
         result = run_chase(program, graph, entailment=entailment.value, budget=_budget(limit))
-        syntax = options.chosen_format(None, output)
-        if format:
-            syntax = None if format is FactSyntax.DLGP else options.Format(format.value)
         if syntax is None:
             write([write_dlgp(Program((), result.atoms, (), program.prefixes, program.base))])
         else:
@@ -149,7 +162,7 @@ def chase(
     return ExitCode.NO if result.conflicts else ExitCode.SUCCESS
 
 
-@rules.command()
+@rules.command(cls=Command)
 def rewrite(
     files: Files,
     more: MoreRules = None,
@@ -159,9 +172,11 @@ def rewrite(
         bool, typer.Option("--unfold", help="Spell the hierarchies, domains and ranges out too.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     limit: Limit = None,
     format: Annotated[QuerySyntax | None, typer.Option(help="By default, dlgp.")] = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> None:
     """Rewrite a query into the smallest union of queries that needs no rules.
 
@@ -169,17 +184,17 @@ def rewrite(
     """
     from rdflib_granule.store import rules as reasoning
 
+    format = chosen_syntax(format, output, _QUERY_SYNTAX_OF_SUFFIX)
     with open_output(output) as write:
         program, graph = _read(files, more)
         query = _query(text, query_file, program)
         union = reasoning.rewrite(
             query, program, graph, unfold=unfold, entailment=entailment.value, budget=_budget(limit)
         )
-        by_suffix = not format and _suffix(output) in (".rq", ".sparql")
-        write([union.sparql if format is QuerySyntax.SPARQL or by_suffix else union.dlgp])
+        write([union.sparql if format is QuerySyntax.SPARQL else union.dlgp])
 
 
-@rules.command()
+@rules.command(cls=Command)
 def ask(
     files: Files,
     more: MoreRules = None,
@@ -187,9 +202,11 @@ def ask(
     query_file: options.QueryFile = None,
     method: Annotated[Method, typer.Option(help="auto picks one that ends.")] = Method.AUTO,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     limit: Limit = None,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
+    _contexts: options.Contexts = None,
 ) -> ExitCode:
     """Give a query's certain answers, or yes, no or unknown if it has no answer variables.
 
@@ -201,6 +218,7 @@ def ask(
     from rdflib_granule.logic.verdict import Verdict
     from rdflib_granule.store import rules as reasoning
 
+    format = options.chosen_format(format, output)
     with open_output(output) as write:
         program, graph = _read(files, more)
         answer = reasoning.ask(
@@ -211,7 +229,6 @@ def ask(
             entailment=entailment.value,
             budget=_budget(limit),
         )
-        format = options.chosen_format(format, output)
         if answer.variables:
             rows = sorted(answer.rows, key=lambda row: tuple(map(str, row)))
             write(render_rows(list(map(str, answer.variables)), rows, format, program.prefixes))
@@ -266,7 +283,3 @@ def _budget(limit: int | None) -> "Budget":
     # The other limits follow it upwards, or they would stop the work first.
     steps = max(usual.steps, limit * (usual.steps // usual.queries))
     return replace(usual, individuals=limit, rounds=limit, queries=limit, steps=steps)
-
-
-def _suffix(output: Path | None) -> str:
-    return format_suffix(output) if output else ""

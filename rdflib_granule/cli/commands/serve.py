@@ -36,7 +36,9 @@ def serve(
         int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free port.")
     ] = 8000,
     entailment: options.Entailment = options.Regime.RDFS,
+    _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
+    _contexts: options.Contexts = None,
     token_file: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take updates from those who send the token in here."),
