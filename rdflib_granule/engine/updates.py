@@ -16,7 +16,6 @@ from rdflib_granule.engine.spellings import both_spellings, normal_form
 from rdflib_granule.engine.table import concatenated
 from rdflib_granule.engine.templates import instantiate, well_formed
 from rdflib_granule.entailment.snapshot import Snapshot
-from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import EndpointForbidden, GranuleError, QueryError
 from rdflib_granule.sparql.algebra import Manage, Modify, Quad, Target, Update
 from rdflib_granule.sparql.nesting import depth_guarded
@@ -31,19 +30,27 @@ Fetch: TypeAlias = Callable[[URIRef, int], Rows]
 
 @depth_guarded
 def updated(
-    update: Update, snapshot: Snapshot, graph: int | None, options: Options, fetch: Fetch
+    update: Update,
+    snapshot: Snapshot,
+    graph: int | None,
+    default: int,
+    options: Options,
+    fetch: Fetch,
 ) -> Snapshot:
-    """`graph` is the default graph. None reads the union of all, and writes to a Dataset's own."""
+    """Operations that name no graph read `graph`, or the union if None, and write `default`."""
     for operation in update:
-        snapshot = snapshot.with_contents(_Updater(snapshot, graph, options, fetch).run(operation))
+        updater = _Updater(snapshot, graph, default, options, fetch)
+        snapshot = snapshot.with_contents(updater.run(operation))
     return snapshot
 
 
 class _Updater:
-    def __init__(self, snapshot: Snapshot, graph: int | None, options: Options, fetch: Fetch):
+    def __init__(
+        self, snapshot: Snapshot, graph: int | None, default: int, options: Options, fetch: Fetch
+    ):
         self._snapshot, self._contents = snapshot, snapshot.contents
         self._options, self._fetch = options, fetch
-        self._read, self._default = graph or snapshot.contents.union, graph or DEFAULT_GRAPH
+        self._read, self._default = graph or snapshot.contents.union, default
 
     def run(self, operation: Modify | Manage) -> Contents:
         if isinstance(operation, Modify):

@@ -17,6 +17,7 @@ from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
 from rdflib_granule.files.rows import Document, Target
 from rdflib_granule.files.text import stream_of
+from rdflib_granule.workarounds import n3_mistake, n3_prefixes
 
 
 class _Collector(SimpleMemory):
@@ -57,9 +58,9 @@ def parse_n3(chunks: Iterable[bytes], target: Target) -> Document:
     except RecursionError as error:
         raise BeyondLimit("it nests deeper than rdflib's N3 parser can follow") from error
     except BadSyntax as error:
-        position = Position()
-        position.advance((content[: error._i] if error._i >= 0 else content.rstrip()).encode())
-        raise position.problem(error._why) from error
+        position, (offset, cause) = Position(), n3_mistake(error)
+        position.advance((content[:offset] if offset >= 0 else content.rstrip()).encode())
+        raise position.problem(cause) from error
     # The parser meets some mistakes, the end of the text among them, with whatever Python raises.
     except (
         ParserError,
@@ -71,7 +72,7 @@ def parse_n3(chunks: Iterable[bytes], target: Target) -> Document:
     ) as error:
         line = min(parser.lines, content.count("\n")) + 1
         raise Unreadable("this statement is not N3, or is cut short", line, 1) from error
-    for prefix, namespace in parser._bindings.items():
+    for prefix, namespace in n3_prefixes(parser).items():
         collector.bind(prefix, namespace)
     return collector.document()
 

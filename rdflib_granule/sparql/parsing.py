@@ -13,6 +13,7 @@ from rdflib_granule.sparql.grammar.updates import OPERATIONS, UpdateParser
 from rdflib_granule.sparql.nesting import depth_guarded, run
 from rdflib_granule.sparql.scanner import Tokens, scan
 from rdflib_granule.sparql.source import error_at, wrong_form
+from rdflib_granule.workarounds import prepared_from
 
 __all__ = ["Tokens", "parse_query", "parse_update", "scan_query"]
 
@@ -110,8 +111,8 @@ def _scanned(
 @depth_guarded
 def _read_prepared(kind: str, request: Any, is_altered: bool) -> Tokens | Query | Update:
     # The text is the better source, since rdflib's translation loses some things.
-    if hasattr(request, "_original_args") and not is_altered:
-        text, prefixes, base = request._original_args
+    if (source := prepared_from(request)) and not is_altered:
+        text, prefixes, base = source
         bound = dict(request.prologue.namespace_manager.namespaces())
         return _scanned(kind, text, {**bound, **prefixes}, base)
     from rdflib_granule.sparql.prepared.translated import TranslatedReader

@@ -22,10 +22,14 @@ from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.database import Database
-from rdflib_granule.store.naming import calling_object, is_called_by_a_parser
 from rdflib_granule.store.reader import Reader
 from rdflib_granule.store.regimes import Reasoning
-from rdflib_granule.store.serializers import keep_inferences_out_of_serializers
+from rdflib_granule.workarounds import (
+    calling_object,
+    is_called_by_a_parser,
+    left_to_the_processor,
+    register_stand_ins,
+)
 
 if TYPE_CHECKING:
     from rdflib.graph import _TriplePatternType as TriplePattern
@@ -65,7 +69,7 @@ class GranuleStore(Reader):
         reflexive: bool = True,
     ) -> None:
         self.reasoning = Reasoning.of(entailment, rules, budget)
-        keep_inferences_out_of_serializers()
+        register_stand_ins()
         self.identifier, self.entailment = identifier, entailment
         self.schema = _graph_names(schema)
         # Weak, so that dropping the last graph frees the store at once.
@@ -140,17 +144,20 @@ class GranuleStore(Reader):
             self.dispatcher.dispatch(TripleRemovedEvent(triple=triple, context=context))
 
     def add_graph(self, graph: Graph) -> None:
+        if graph.base is not None:
+            self.database.names.bases.setdefault(graph.identifier, graph.base)
         if not self.has_graph(graph):
             self.database.add_graph(graph)
 
     def remove_graph(self, graph: Graph) -> None:
-        # Two parsers "tidy up" by removing the default graph, with all that it held before.
         if is_called_by_a_parser():
             return
         terms = self.database.terms_to_write()
         if id_ := terms.find(self.database.names.of(graph, terms)):
             self.database.change(lambda old: old.with_contents(old.contents.without_graph(id_)))
+        self.database.names.bases.pop(graph.identifier, None)
 
+    @left_to_the_processor
     def update(
         self, update: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
     ) -> None:
@@ -189,6 +196,7 @@ class GranuleStore(Reader):
             "union": snapshot.contents.union,
             "prefixes": [*self.prefixes.ever_bound.items(), *self.namespaces()],
             "alias": self.database.names.alias,
+            "bases": dict(self.database.names.bases),
         }
 
     def __setstate__(self, state: dict[str, Any], quads: QuadTable | None = None) -> None:
@@ -199,6 +207,7 @@ class GranuleStore(Reader):
         quads = quads or QuadTable.of(state["rows"])
         self.database.install(terms, Contents(QuadSet(quads), state["union"]))
         self.database.names.alias = state["alias"]
+        self.database.names.bases = state.get("bases", {})
         for prefix, namespace in state["prefixes"]:
             self.bind(prefix, namespace)
 

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from string import digits
-from typing import Final
 
-from rdflib.namespace import _NAMESPACE_PREFIXES_CORE, _NAMESPACE_PREFIXES_RDFLIB
 from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib.term import URIRef
 
 from rdflib_granule.entailment.vocabulary import GR
-
-_DEFAULTS: Final = {
-    name: str(namespace)
-    for name, namespace in (_NAMESPACE_PREFIXES_CORE | _NAMESPACE_PREFIXES_RDFLIB).items()
-}
+from rdflib_granule.workarounds import DEFAULT_PREFIXES
 
 
 def is_default(prefix: str, namespace: str) -> bool:
     """Tell whether rdflib binds this pair unasked. It numbers a prefix that it finds taken."""
-    return str(namespace) in (_DEFAULTS.get(prefix), _DEFAULTS.get(prefix.rstrip(digits)))
+    return str(namespace) in (
+        DEFAULT_PREFIXES.get(prefix),
+        DEFAULT_PREFIXES.get(prefix.rstrip(digits)),
+    )
 
 
 class Prefixes(SimpleMemory):
@@ -49,7 +46,7 @@ class Prefixes(SimpleMemory):
         """Give just what rdflib bound unasked, which it does only once for each graph."""
         kept = Prefixes()
         for prefix, namespace in self.ever_bound.items():
-            if _DEFAULTS.get(prefix) == str(namespace):
+            if DEFAULT_PREFIXES.get(prefix) == str(namespace):
                 kept.bind(prefix, namespace)
         return kept
 

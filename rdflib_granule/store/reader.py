@@ -21,10 +21,13 @@ from rdflib_granule.storage.contents import NOWHERE, moved_to
 from rdflib_granule.storage.ids import O, P, Pattern, Rows, S, rows_of
 from rdflib_granule.store.database import Database
 from rdflib_granule.store.prefixes import Prefixes
+from rdflib_granule.workarounds import left_to_the_processor
 
 if TYPE_CHECKING:
     from rdflib.graph import _TriplePatternType as TriplePattern
     from rdflib.graph import _TripleType as Triple
+
+    from rdflib_granule.store.processor import GraphProcessor
 
 # A caller may want only the first match, so decoding starts small.
 _FIRST_DECODED: Final = 32
@@ -121,8 +124,25 @@ class Reader(Store):
 
     def graph_of(self, snapshot: Snapshot, graph: int) -> Graph:
         name: Any = snapshot.terms.decode(graph)
-        return QuotedGraph(self, name.identifier) if isinstance(name, Graph) else Graph(self, name)
+        if isinstance(name, Graph):
+            return QuotedGraph(self, name.identifier)
+        base = self.database.names.bases.get(name)
+        # Binding rdflib's defaults again would displace the prefixes that were chosen since.
+        is_bound = any(self.prefixes.namespaces())
+        return Graph(self, name, base=base, bind_namespaces="none" if is_bound else "rdflib")
 
+    def as_stated(self, graph: Graph) -> Graph:
+        """Give a graph of this store as a serializer is to see it."""
+        from rdflib_granule.store.views import seen_as
+
+        return seen_as(graph, View.STATED)
+
+    def processor_for(self, graph: Graph) -> GraphProcessor:
+        from rdflib_granule.store.processor import GraphProcessor
+
+        return GraphProcessor(graph)
+
+    @left_to_the_processor
     def query(
         self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
     ) -> Result:

@@ -32,6 +32,21 @@ def _row(variables: tuple[Variable, ...], terms: tuple[Any, ...]) -> ResultRow:
     return tuple.__new__(_row_type(variables), terms)
 
 
+class _Binding(dict[Any, Any]):
+    """A solution. Like rdflib's, it takes the name of a variable for the variable."""
+
+    def __missing__(self, key: object) -> Any:
+        if type(key) is not str or key not in self:
+            raise KeyError(key)
+        return self[Variable(key)]
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(Variable(key) if type(key) is str and key else key)
+
+    def get(self, key: object, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401 (this is `get`)
+
+
 class _Picklable(Result):
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Without this method, `Result.__getattr__` would look for it without end.
@@ -44,6 +59,7 @@ class Solutions(_Picklable):
     def __init__(self, answer: Answer) -> None:
         super().__init__("SELECT")
         self.vars = list(answer.query.body.variables)
+        self._bindings: Any = None
         self._terms, self._table = answer.terms, answer.solutions
 
     def __getstate__(self) -> dict[str, Any]:
@@ -73,7 +89,7 @@ class Solutions(_Picklable):
         if self._bindings is None:
             pairs = (zip(self.vars or (), row, strict=True) for row in self)
             self._bindings = [
-                {name: term for name, term in row if term is not None} for row in pairs
+                _Binding((name, term) for name, term in row if term is not None) for row in pairs
             ]
         return self._bindings
 

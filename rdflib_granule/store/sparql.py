@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from rdflib.graph import Dataset, Graph
+from rdflib.graph import ConjunctiveGraph, Dataset, Graph
 from rdflib.query import Result
-from rdflib.term import Node, URIRef, Variable
+from rdflib.term import Literal, Node, URIRef, Variable
 
 from rdflib_granule.engine.columns import Column
 from rdflib_granule.engine.execution import MAX_ROWS, Options
@@ -18,7 +18,8 @@ from rdflib_granule.engine.operator import describe
 from rdflib_granule.engine.queries import Answer, answer
 from rdflib_granule.engine.rowwise.plans import answer_if_small
 from rdflib_granule.engine.updates import updated
-from rdflib_granule.entailment.snapshot import Snapshot
+from rdflib_granule.entailment.snapshot import Snapshot, View
+from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InputError, InvalidArgument, QueryError
 from rdflib_granule.rewriting.normalize import normalize
 from rdflib_granule.rewriting.steps import Step
@@ -30,7 +31,8 @@ from rdflib_granule.storage.ids import Rows
 from rdflib_granule.store.reader import Reader
 from rdflib_granule.store.results import result_of
 from rdflib_granule.store.view_source import ViewSource
-from rdflib_granule.store.views import context_of, reader_of
+from rdflib_granule.store.views import context_of, copy_of, overrides, reader_of, seen_as
+from rdflib_granule.workarounds import default_graph
 
 if TYPE_CHECKING:
     from rdflib_granule.remote.endpoint import Endpoint
@@ -58,6 +60,7 @@ class Request:
         DEBUG: bool = False,  # noqa: N803 (rdflib's own evaluator takes it)
     ) -> None:
         self._store, self._base = store, base
+        self._asker: Graph | None = None
         self._steps: list[Step | str] = []
         self._prefixes = {**store.prefixes.ever_bound, **(prefixes or {})}
         is_union = graph_name is None or (graph_name == _UNION and type(graph_name) is str)
@@ -80,6 +83,8 @@ class Request:
         graph: Graph,
         initNs: Mapping[str, Any] | None = None,
         initBindings: Mapping[str, Node] | None = None,
+        *,
+        to_write: bool = False,
         **options: Any,
     ) -> Request:
         """Take the arguments as `Graph.query` does, for a graph of any store."""
@@ -88,10 +93,23 @@ class Request:
             request: Request = own(initNs or dict(graph.namespaces()), initBindings, **options)
             return request
         store, context = reader_of(graph), context_of(graph)
+        if store is graph.store and overrides(graph, "triples"):
+            if to_write:
+                raise InvalidArgument(
+                    f"a {type(graph).__name__} has its own triples(), so its updates are rdflib's "
+                    "to run, from text and with no option but base"
+                )
+            store = copy_of(seen_as(graph, View.ENTAILED), "none")
+        if context is None and isinstance(graph, ConjunctiveGraph) and not _may_read_unions():
+            context = default_graph(graph)
         name = _UNION if context is None else context.identifier
-        return cls(store, initNs or dict(graph.namespaces()), initBindings, name, **options)
+        request = cls(store, initNs or dict(graph.namespaces()), initBindings, name, **options)
+        request._asker = graph
+        return request
 
     def _queried(self) -> Graph:
+        if self._asker is not None:
+            return self._asker
         return Dataset(self._store, default_union=True) if self._graph is None else self._graph
 
     def view_source(self, new: Callable[[], ViewSource]) -> ViewSource:
@@ -137,8 +155,11 @@ class Request:
         database = self._store.database
         terms = database.terms_to_write()
         graph = None if self._graph is None else terms.intern(database.names.of(self._graph, terms))
+        written = graph or DEFAULT_GRAPH
+        if isinstance(self._asker, ConjunctiveGraph):
+            written = terms.intern(database.names.of(default_graph(self._asker), terms))
         database.change(
-            partial(updated, operations, graph=graph, options=self._options, fetch=self._fetch)
+            lambda old: updated(operations, old, graph, written, self._options, self._fetch)
         )
 
     def _fetch(self, iri: URIRef, graph: int) -> Rows:
@@ -158,11 +179,20 @@ class Request:
 
 def _checked(bindings: Mapping[str, Any]) -> dict[Variable, Node]:
     for name, term in bindings.items():
-        if term is not None and not isinstance(term, Node):
+        if term is not None and not isinstance(term, Node | str):
             raise InvalidArgument(
                 f"initBindings gives {name} the value {term!r}, not an rdflib term"
             )
-    return {Variable(name): term for name, term in bindings.items() if term is not None}
+    return {
+        Variable(name): term if isinstance(term, Node) else Literal(term)
+        for name, term in bindings.items()
+        if term is not None
+    }
+
+
+def _may_read_unions() -> bool:
+    settings = sys.modules.get("rdflib.plugins.sparql")
+    return getattr(settings, "SPARQL_DEFAULT_GRAPH_UNION", True)
 
 
 def select(graph: Graph, query: object, **options: Any) -> dict[str, Column]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Final
+from typing import Any
 
 from rdflib.term import Node, URIRef
 
@@ -17,10 +16,10 @@ from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.geometry.vocabulary import PREDICATES as SPATIAL
 from rdflib_granule.sparql.algebra import Call, Service
 from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.workarounds import custom_function
 from rdflib_granule.xsd.datatypes import ROWS
 
 # Slow to import, and until somebody has imported it, nothing can have been registered.
-_REGISTRY: Final = "rdflib.plugins.sparql.operators"
 
 
 def require_functions(algebra: object) -> None:
@@ -32,7 +31,7 @@ def require_functions(algebra: object) -> None:
         elif type(node) is Call and type(node.function) is URIRef and id(node) not in remote:
             if node.function in SPATIAL:
                 spatial.check_call(node)
-            elif node.function not in ROWS and not _registered(node.function):
+            elif node.function not in ROWS and not custom_function(node.function):
                 raise _unknown(node.function)
 
 
@@ -40,19 +39,11 @@ def function_named(iri: URIRef, execution: Execution) -> Function:
     """Give what an IRI calls in this request."""
     if iri in SPATIAL:
         return Custom(partial(spatial.relate, iri))
-    if registered := _registered(iri):
+    if registered := custom_function(iri):
         return Custom(_on_terms(iri, *registered, execution))
     if iri not in ROWS:
         raise _unknown(iri)
     return Cast(ROWS[iri])
-
-
-def _registered(iri: URIRef) -> tuple[Callable[..., Any], bool] | None:
-    """Give a user's function, and whether it is raw. rdflib's own casts do not count."""
-    registry = sys.modules.get(_REGISTRY)
-    # Another thread may be halfway through importing it.
-    entry = getattr(registry, "_CUSTOM_FUNCTIONS", {}).get(iri)
-    return None if entry is None or getattr(entry[0], "__module__", "") == _REGISTRY else entry
 
 
 def _unknown(iri: URIRef) -> QueryError:

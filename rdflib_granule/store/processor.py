@@ -1,0 +1,66 @@
+"""Who answers `Graph.query` and `Graph.update`: our engine, unless the caller has hooked in."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any, Final
+
+from rdflib.graph import Graph
+
+from rdflib_granule.entailment.snapshot import View
+from rdflib_granule.store.sparql import Request
+from rdflib_granule.store.views import WritingView, overrides, seen_as
+from rdflib_granule.workarounds import Answered
+
+_RDFLIB_OPTIONS: Final = frozenset({"base", "DEBUG"})
+
+
+class GraphProcessor:
+    """Hooks are `CUSTOM_EVALS` and a subclass's own methods. Only rdflib's evaluator calls them.
+
+    It is shown the entailed triples. It knows none of our options, so they choose our engine.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+
+    def query(self, query: Any, bindings: Any, prefixes: Any, **options: Any) -> Mapping[str, Any]:
+        graph = self._graph
+        if (_has_custom_evals() or overrides(graph, "triples")) and _suits_rdflib(query, options):
+            from rdflib.plugins.sparql.processor import SPARQLProcessor
+
+            processor = SPARQLProcessor(seen_as(graph, View.ENTAILED))
+            return processor.query(query, bindings, prefixes, **options)
+        return Answered(Request.on(graph, prefixes, bindings, **options).query(query))
+
+    def update(self, update: Any, bindings: Any, prefixes: Any, **options: Any) -> None:
+        graph = self._graph
+        is_hooked = _has_custom_evals() or overrides(graph, "triples", "add", "addN", "remove")
+        if is_hooked and _suits_rdflib(update, options):
+            self._update_by_rdflib(update, bindings, prefixes, options.get("base"))
+        else:
+            Request.on(graph, prefixes, bindings, to_write=True, **options).update(update)
+
+    def _update_by_rdflib(self, update: Any, bindings: Any, prefixes: Any, base: Any) -> None:
+        from rdflib.plugins.sparql import prepareUpdate
+        from rdflib.plugins.sparql.sparql import Update
+        from rdflib.plugins.sparql.update import evalUpdate
+
+        if not hasattr(update, "prologue"):
+            update = prepareUpdate(update, prefixes, base)
+        entailed = seen_as(self._graph, View.ENTAILED, WritingView)
+        for operation in update.algebra:
+            # ADD, COPY and MOVE take stated triples only.
+            graph = entailed if operation.name in ("Modify", "DeleteWhere") else self._graph
+            evalUpdate(graph, Update(update.prologue, [operation]), bindings)
+
+
+def _has_custom_evals() -> bool:
+    # Importing the module would build rdflib's grammar.
+    return bool(getattr(sys.modules.get("rdflib.plugins.sparql"), "CUSTOM_EVALS", None))
+
+
+def _suits_rdflib(request: object, options: Mapping[str, Any]) -> bool:
+    is_readable = isinstance(request, str) or hasattr(request, "prologue")
+    return is_readable and _RDFLIB_OPTIONS.issuperset(options)
