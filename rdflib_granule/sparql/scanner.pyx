@@ -373,6 +373,10 @@ cdef class Scanner:
         colon = self.prefix_colon()
         if not colon:
             return None
+        # An IRI that does not scan would otherwise be read as `<` and an undeclared prefix.
+        if start > self.start and (start - 1)[0] == c"<" and colon[1] == c"/" and colon[2] == c"/":
+            raise self.error(start - 1, "expected an IRI that ends in '>' and has no white space "
+                                        'or any of < " { } | ^ ` \\')
         cdef bytes namespace = self.namespace(decoded(start, colon - start))
         self.scratch.size = 0
         self.scratch.append(<char*>namespace, len(namespace))
