@@ -19,7 +19,7 @@ _BARE = {
 
 
 class _ExactTurtle(TurtleSerializer):
-    def sortProperties(self, properties: Any) -> list[Any]:
+    def sortProperties(self, properties: Any) -> list[Any]:  # noqa: N802 (rdflib's name)
         try:
             return super().sortProperties(properties)
         except ArithmeticError:  # rdflib sorts objects by value, and fails at a decimal and a NaN.

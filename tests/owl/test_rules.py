@@ -63,6 +63,14 @@ def test_a_key_needs_every_one_of_its_properties():
         (":p rdfs:range xsd:NCName . :a :p 'a:b' .", "dt-not-type"),
         (":p rdfs:range xsd:NCName . :a :p 'a' .", None),
         (":p rdfs:range xsd:dateTime . :a :p '-0490-09-12T00:00:00'^^xsd:dateTime .", None),
+        (":p rdfs:range xsd:dateTime . :a :p '0000-06-01T00:00:00'^^xsd:dateTime .", None),
+        (":p rdfs:range xsd:dateTime . :a :p '12000-06-01T24:00:00'^^xsd:dateTime .", None),
+        (":p rdfs:range xsd:integer . :a :p '2024-03-10'^^xsd:date .", "dt-not-type"),
+        (":p rdfs:range xsd:string . :a :p 'P1D'^^xsd:duration .", "dt-not-type"),
+        (":p rdfs:range xsd:date . :a :p '2024'^^xsd:gYear .", "dt-not-type"),
+        (":p rdfs:range xsd:date . :a :p '-0490-09-12'^^xsd:date .", None),
+        (":p rdfs:range xsd:duration . :a :p 'P1D'^^xsd:dayTimeDuration .", None),
+        (":p rdfs:range xsd:integer . :a :p '1'^^:unknown .", None),
     ],
 )
 def test_a_rule_that_concludes_false_is_a_conflict(text, broken):

@@ -25,15 +25,13 @@ _OWL_PRIMITIVES: Final = (
 _FAMILIES: Final[dict[URIRef | None, Kind | URIRef]] = {
     None: Kind.STRING,
     RDF.XMLLiteral: RDF.XMLLiteral,
-    **{
-        each.iri: family
-        for each in datatypes.DATATYPES.values()
-        if (family := datatypes.primitive(each.kind)) in _OWL_PRIMITIVES
-    },
+    **{each.iri: datatypes.primitive(each.kind) for each in datatypes.DATATYPES.values()},
 }
 #: The datatypes that OWL 2 RL supports.
 DATATYPES: Final = frozenset(
-    {*filter(None, _FAMILIES), RDFS.Literal, RDF.PlainLiteral} - {RDF.langString}
+    {iri for iri, family in _FAMILIES.items() if iri and family in _OWL_PRIMITIVES}
+    - {RDF.langString}
+    | {RDF.XMLLiteral, RDFS.Literal, RDF.PlainLiteral}
 )
 
 
@@ -103,5 +101,7 @@ def _is_in(literal: object, datatype: URIRef) -> bool | None:
 
 
 is_datatype: Final = _on_terms(DATATYPES.__contains__)
+#: Also the rest of XML Schema's, such as `xsd:date`, whose values are no less clear.
+has_known_values: Final = _on_terms((_FAMILIES.keys() - {RDF.langString} | DATATYPES).__contains__)
 inside: Final = _on_terms(lambda literal, datatype: _is_in(literal, datatype) is True)
 outside: Final = _on_terms(lambda literal, datatype: _is_in(literal, datatype) is False)

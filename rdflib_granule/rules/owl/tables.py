@@ -58,7 +58,7 @@ def _properties() -> Iterator[Clause]:
     for name, target in ("prp-npa1", "targetIndividual"), ("prp-npa2", "targetValue"):
         denial = f"?n sourceIndividual ?x . ?n assertionProperty ?p . ?n {target} ?y"
         yield rule(name, denial, "?x ?p ?y", _FALSE)
-    is_datatype, is_outside = where("d", c.is_datatype), where("y d", c.outside)
+    is_datatype, is_outside = where("d", c.has_known_values), where("y d", c.outside)
     yield rule("dt-not-type", "?p range ?d", "?x ?p ?y", _FALSE, is_datatype, is_outside)
     only = _restriction("allValuesFrom", filler="?d")
     yield rule("dt-not-type", only, "?x a ?r . ?x ?p ?y", _FALSE, is_datatype, is_outside)
