@@ -14,11 +14,13 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from importlib import import_module
+from io import BytesIO, StringIO
 from typing import Any, Final, TypeVar
 
 from rdflib import plugin
 from rdflib.graph import ConjunctiveGraph, Dataset, Graph, ReadOnlyGraphAggregate
 from rdflib.namespace import _NAMESPACE_PREFIXES_CORE, _NAMESPACE_PREFIXES_RDFLIB, XSD
+from rdflib.parser import Parser
 from rdflib.query import Processor, Result, UpdateProcessor
 from rdflib.serializer import Serializer
 from rdflib.store import Store
@@ -122,6 +124,8 @@ def register_stand_ins() -> None:
         module = getattr(known, "module_path", "")
         if known.kind is Serializer:
             is_replaced = module.startswith("rdflib.plugins.serializers.")
+        elif known.kind is Parser:
+            is_replaced = module.startswith("rdflib.") and known.class_name in _SYNTAXES
         else:
             is_replaced = module == "rdflib.plugins.sparql.processor"
         if is_replaced:
@@ -258,7 +262,52 @@ def _result(original_class: Callable[[], Any]) -> type:
     return type("SPARQLResult", (Result,), {"__new__": create})
 
 
+#: A shorter document does not repay loading the bulk readers.
+SHORTEST_IN_BULK: Final = 8192
+_SYNTAXES: Final = {
+    "NTParser": "nt",
+    "NQuadsParser": "nquads",
+    "TurtleParser": "turtle",
+    "TrigParser": "trig",
+    "RDFXMLParser": "xml",
+}
+
+
+def _is_short_data(source: Any) -> bool:
+    """Measure `data=` without reading it, which would show in the time of a one-line parse."""
+    stream = source.getCharacterStream()
+    if type(stream) is not StringIO:
+        stream = source.getByteStream()
+        if type(stream) is not BytesIO:
+            return False
+    return len(stream.getvalue()) < SHORTEST_IN_BULK
+
+
+def _parser(original_class: Callable[[], Any]) -> type:
+    """Give a parser that offers our stores the whole document, unless it is given options.
+
+    `Graph.parse` never asks the store, and rdflib's parsers add one triple at a time.
+    """
+    original = original_class()
+    syntax = _SYNTAXES[original.__name__]
+
+    class InBulk(original):  # type: ignore[misc, valid-type]
+        def parse(self, *arguments: Any, **options: Any) -> Any:
+            if len(arguments) == 2 and not options and not _is_short_data(arguments[0]):
+                store = getattr(arguments[1], "store", None)
+                if in_bulk := getattr(type(store), "parse_in_bulk", None):
+                    return in_bulk(store, syntax, super().parse, *arguments)
+            return super().parse(*arguments, **options)
+
+    def create(cls: type, *arguments: Any, **options: Any) -> Any:
+        return InBulk(*arguments, **options) if cls is stand_in else object.__new__(cls)
+
+    stand_in = type(original.__name__, (original,), {"__new__": create})
+    return stand_in
+
+
 _STAND_INS: Final = {
+    "Parser": _parser,
     "Serializer": _serializer,
     "Processor": _processor,
     "UpdateProcessor": _processor,

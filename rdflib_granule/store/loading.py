@@ -45,7 +45,7 @@ def load(
     contexts: Contexts | None = None,
     progress: Progress | None = None,
 ) -> Graph:
-    """Read RDF files into a new graph, many times faster than `Graph.parse`.
+    """Read RDF files into a new graph.
 
     A source is a path, a folder, an open file, "-" for standard input, or a list of those.
     If they hold named graphs, the result is a `Dataset` whose default graph is the union of all.

@@ -34,6 +34,7 @@ from rdflib_granule.workarounds import (
 if TYPE_CHECKING:
     from rdflib.graph import _TriplePatternType as TriplePattern
     from rdflib.graph import _TripleType as Triple
+    from rdflib.parser import InputSource
 
     from rdflib_granule.rules.model import Budget
 
@@ -142,6 +143,21 @@ class GranuleStore(Reader):
         self.database.remove(triple, context)
         if self._is_heard(TripleRemovedEvent):
             self.dispatcher.dispatch(TripleRemovedEvent(triple=triple, context=context))
+
+    def parse_in_bulk(
+        self, syntax: str, by_rdflib: Callable[..., Any], source: InputSource, graph: Graph
+    ) -> Any:
+        """Do as `by_rdflib(source, graph)`, which is rdflib's parser of this syntax."""
+        from rdflib_granule.store.parsing import parse
+
+        # Somebody may expect a call for each triple.
+        if (
+            getattr(graph.add, "__func__", None) is not Graph.add
+            or getattr(self.add, "__func__", None) is not GranuleStore.add
+            or self.dispatcher.get_map() is not None
+        ):
+            return by_rdflib(source, graph)
+        return parse(syntax, by_rdflib, source, graph, self.database)
 
     def add_graph(self, graph: Graph) -> None:
         if graph.base is not None:
