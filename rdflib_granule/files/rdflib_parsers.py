@@ -1,11 +1,12 @@
-"""rdflib's own parsers, for N3 formulas and unusual RDF/XML. They take a triple at a time."""
+"""rdflib's own parsers, for N3, generalized triples and unusual RDF/XML. They are slow."""
 
 from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Final
 from xml.sax import SAXException
 from xml.sax.xmlreader import InputSource
 
@@ -13,11 +14,15 @@ import numpy as np
 from rdflib.exceptions import ParserError
 from rdflib.graph import Graph, QuotedGraph
 from rdflib.plugins.stores.memory import SimpleMemory
+from rdflib.term import BNode
 
+from rdflib_granule.files.holding import check_size
 from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
 from rdflib_granule.files.rows import Document, Target
-from rdflib_granule.files.text import stream_of
+from rdflib_granule.files.text import Text, stream_of
 from rdflib_granule.workarounds import n3_mistake, n3_prefixes
+
+_NO_PROPERTY: Final = re.compile(r"(?:[\s;]|#.*\n)*")
 
 
 class _Collector(SimpleMemory):
@@ -28,35 +33,63 @@ class _Collector(SimpleMemory):
     def __init__(self, target: Target) -> None:
         super().__init__()
         self._target, self._ids = target, array("I")
+        self._default = BNode()
         self._prefixes: dict[str, str] = {}
 
     def add(self, triple: Any, context: Graph, quoted: bool = False) -> None:
-        intern = self._target.terms.intern
-        graph = intern(context) if isinstance(context, QuotedGraph) else self._target.graph
+        intern, graph = self._target.terms.intern, self._target.graph
+        if isinstance(context, QuotedGraph):
+            graph = intern(context)
+        elif context.identifier != self._default:
+            graph = intern(context.identifier)
         self._ids.extend((graph, *map(intern, triple)))
 
     def bind(self, prefix: str, namespace: str, override: bool = True) -> None:
         self._prefixes[prefix] = str(namespace)
 
     def graph(self) -> Graph:
-        return Graph(self, bind_namespaces="none")
+        return Graph(self, self._default, bind_namespaces="none")
 
     def document(self) -> Document:
         return Document(np.frombuffer(self._ids, np.uint32).reshape(-1, 4), self._prefixes)
 
 
-def parse_n3(chunks: Iterable[bytes], target: Target) -> Document:
-    from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
+def parse_n3(text: Text, target: Target) -> Document:
+    from rdflib.plugins.parsers.notation3 import SinkParser
 
-    collector, content = _Collector(target), b"".join(chunks).decode()
+    return _parse_with(partial(SinkParser, turtle=False), "N3", text, target)
+
+
+def parse_generalized(text: Text, target: Target) -> Document:
+    """Read Turtle or TriG in which any term may be a subject or a predicate."""
+    from rdflib.plugins.parsers.trig import TrigSinkParser
+
+    class Parser(TrigSinkParser):
+        def property_list(self, argstr: str, i: int, subj: Any) -> int:
+            """Refuse a term that stands alone, which rdflib would drop in silence."""
+            end = super().property_list(argstr, i, subj)
+            if not isinstance(subj, BNode) and _NO_PROPERTY.fullmatch(argstr, i, end):
+                self.BadSyntax(argstr, i, "a predicate must follow the subject")
+            return end
+
+    return _parse_with(partial(Parser, turtle=True), "Turtle", text, target)
+
+
+def _parse_with(
+    make_parser: Callable[..., Any], syntax: str, text: Text, target: Target
+) -> Document:
+    from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink
+
+    check_size(text)
+    collector, content = _Collector(target), b"".join(text).decode()
     # The parser knows no line that ends in a lone carriage return.
     if "\n" not in content:
         content = content.replace("\r", "\n")
-    parser = SinkParser(RDFSink(collector.graph()), baseURI=target.base, turtle=False)
+    parser = make_parser(RDFSink(collector.graph()), baseURI=target.base)
     try:
         parser.loadBuf(content)
     except RecursionError as error:
-        raise BeyondLimit("it nests deeper than rdflib's N3 parser can follow") from error
+        raise BeyondLimit(f"it nests deeper than rdflib's {syntax} parser can follow") from error
     except BadSyntax as error:
         position, (offset, cause) = Position(), n3_mistake(error)
         position.advance((content[:offset] if offset >= 0 else content.rstrip()).encode())
@@ -71,7 +104,7 @@ def parse_n3(chunks: Iterable[bytes], target: Target) -> Document:
         ValueError,
     ) as error:
         line = min(parser.lines, content.count("\n")) + 1
-        raise Unreadable("this statement is not N3, or is cut short", line, 1) from error
+        raise Unreadable(f"this statement is not {syntax}, or is cut short", line, 1) from error
     for prefix, namespace in n3_prefixes(parser).items():
         collector.bind(prefix, namespace)
     return collector.document()

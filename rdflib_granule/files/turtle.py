@@ -9,10 +9,9 @@ from typing import Final
 from pyoxigraph import RdfFormat
 
 from rdflib_granule.files.formats import Syntax
-from rdflib_granule.files.holding import check_size
 from rdflib_granule.files.lexing import refuse_triple_terms, without_deep_triple_terms
 from rdflib_granule.files.problems import BeyondLimit, Irregular, Unreadable
-from rdflib_granule.files.rdflib_parsers import parse_n3
+from rdflib_granule.files.rdflib_parsers import parse_generalized, parse_n3
 from rdflib_granule.files.rows import (
     BadTerm,
     Document,
@@ -24,6 +23,8 @@ from rdflib_granule.files.rows import (
 from rdflib_granule.files.text import Text, stream_of
 
 _ONLY_IN_N3: Final = re.compile(r"=>|<=|\{|\?\w|@(forAll|forSome|keywords)")
+# How a literal or a blank node begins. rdflib takes one as a subject or a predicate too.
+_NOT_AN_IRI: Final = re.compile(r"""["'(\[]|[-+]?\.?\d|_:|(true|false)\b""")
 
 
 def read_turtle_family(text: Text, syntax: Syntax, target: Target) -> Document:
@@ -44,20 +45,17 @@ def read_turtle_family(text: Text, syntax: Syntax, target: Target) -> Document:
     text.check_encoding()
     furthest = max(problems, key=lambda problem: problem.line)
     if syntax is Syntax.N3:
-        return _parse_n3(text, target)
-    if _ONLY_IN_N3.match(text.line(furthest.line), furthest.column - 1):
-        try:
-            return _parse_n3(text, target)
-        except BeyondLimit:
-            raise
-        except Unreadable as problem:
-            furthest = max(furthest, problem, key=lambda problem: problem.line)
+        return parse_n3(text, target)
+    line = text.line(furthest.line)
+    for sign, parse in (_NOT_AN_IRI, parse_generalized), (_ONLY_IN_N3, parse_n3):
+        if sign.match(line, furthest.column - 1):
+            try:
+                return parse(text, target)
+            except BeyondLimit:
+                raise
+            except Unreadable as problem:
+                furthest = max(furthest, problem, key=lambda problem: problem.line)
     raise furthest
-
-
-def _parse_n3(text: Text, target: Target) -> Document:
-    check_size(text)
-    return parse_n3(text, target)
 
 
 def _parse(text: Text, format: RdfFormat, target: Target) -> Document:
