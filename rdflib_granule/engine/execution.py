@@ -61,6 +61,10 @@ class Options:
     def deadline(self) -> float:
         return self.started + (float("inf") if self.timeout is None else self.timeout)
 
+    def check_time(self) -> None:
+        if self.timeout is not None and time.monotonic() - self.started > self.timeout:
+            raise LimitExceeded(f"the query ran past its timeout of {self.timeout:g} s")
+
     def require_service(self, url: str) -> None:
         # An rdflib term never equals a plain string.
         if self.services is not None and str(url) not in map(str, self.services):
@@ -139,8 +143,7 @@ class Execution:
                 f"a step of the query makes over {options.max_rows:,} rows; "
                 "narrow the query or raise max_rows"
             )
-        if options.timeout is not None and time.monotonic() - options.started > options.timeout:
-            raise LimitExceeded(f"the query ran past its timeout of {options.timeout:g} s")
+        options.check_time()
 
     def plain(self, ids: Ids) -> Ids:
         """Give ids that are equal where SPARQL sees one term: `"a"` is `"a"^^xsd:string`."""

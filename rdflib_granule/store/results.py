@@ -11,6 +11,7 @@ from rdflib.graph import Graph
 from rdflib.query import Result, ResultRow
 from rdflib.term import Identifier, Variable
 
+from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.queries import Answer
 from rdflib_granule.storage.ids import O, P, S
 
@@ -98,7 +99,7 @@ class Solutions(_Picklable):
         self._bindings = list(bindings)
 
 
-def result_of(answer: Answer) -> Result:
+def result_of(answer: Answer, options: Options) -> Result:
     if answer.query.form == "SELECT":
         return Solutions(answer)
     result = _Picklable(answer.query.form)
@@ -106,6 +107,10 @@ def result_of(answer: Answer) -> Result:
         result.askAnswer = answer.solutions.size > 0
     else:
         result.graph = Graph()
-        columns = (answer.terms.decode_all(answer.triples[:, column]) for column in (S, P, O))
-        result.graph += zip(*columns, strict=True)
+        for start in range(0, len(answer.triples), _DECODED_AT_ONCE):
+            options.check_time()
+            rows = answer.triples[start : start + _DECODED_AT_ONCE]
+            result.graph += zip(
+                *(answer.terms.decode_all(rows[:, at]) for at in (S, P, O)), strict=True
+            )
     return result

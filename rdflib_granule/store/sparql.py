@@ -103,7 +103,9 @@ class Request:
         if context is None and isinstance(graph, ConjunctiveGraph) and not _may_read_unions():
             context = default_graph(graph)
         name = _UNION if context is None else context.identifier
-        request = cls(store, initNs or dict(graph.namespaces()), initBindings, name, **options)
+        # `graph.namespaces()` makes each IRI anew, which takes as long as a small query.
+        prefixes = initNs or dict(graph.namespace_manager.store.namespaces())
+        request = cls(store, prefixes, initBindings, name, **options)
         request._asker = graph
         return request
 
@@ -139,7 +141,7 @@ class Request:
         return answer(normal, snapshot, graph, options)
 
     def query(self, query: object) -> Result:
-        return result_of(self.answer(query))
+        return result_of(self.answer(query), self._options)
 
     def explanation(self, query: object) -> str:
         """Run the query, and give the steps that rewrote it and then the steps of its plan."""

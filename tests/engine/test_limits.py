@@ -1,7 +1,12 @@
 """Stopping early, and being stopped."""
 
+import math
+import time
+from types import SimpleNamespace
+
 import pytest
 from rdflib import OWL, RDFS
+from rdflib.plugins.stores.memory import Memory
 
 import rdflib_granule as granule
 from tests.engine.asking import turtle
@@ -65,3 +70,17 @@ def test_an_update_past_a_limit_changes_nothing(graph, limit):
 def test_a_meaningless_limit_is_refused(graph, limit):
     with pytest.raises(granule.InvalidArgument, match=next(iter(limit))):
         graph.query("ASK {}", **limit)
+
+
+def test_the_timeout_covers_filling_the_graph_of_a_construct(monkeypatch):
+    add, clock = Memory.add, SimpleNamespace(monotonic=time.monotonic)
+
+    def slow_add(*arguments, **options):
+        clock.monotonic = lambda: math.inf
+        add(*arguments, **options)
+
+    monkeypatch.setattr(Memory, "add", slow_add)
+    monkeypatch.setattr("rdflib_granule.engine.execution.time", clock)
+    numbers = " ".join(map(str, range(3000)))
+    with pytest.raises(granule.LimitExceeded, match="timeout"):
+        turtle().query(f"CONSTRUCT {{ :a :p ?n }} {{ VALUES ?n {{ {numbers} }} }}", timeout=600)
