@@ -120,6 +120,7 @@ def is_called_by_a_parser() -> bool:
 
 @cache
 def register_stand_ins() -> None:
+    known: Any
     for known in list(plugin.plugins()):
         module = getattr(known, "module_path", "")
         if known.kind is Serializer:

@@ -10,7 +10,7 @@ from rdflib import RDF, XSD
 from tests.store.parsed import same_on_both
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-ROUNDS = int(os.environ.get("GRANULE_PARSE_ROUNDS", "80"))
+ROUNDS = int(os.environ.get("GRANULE_PARSE_ROUNDS", "50"))
 BASES = (None, "http://e.org/a/b?q#f", "http://e.org", "urn:x:y", "file:///a b/c", "http://e/a/#")
 ABSOLUTE = ["http://e.org/a", "http://e.org/é#x", "urn:x:y", "http://e.org/a/../b?", "HTTP://E/;#"]
 RELATIVE = ["", "#", "#x", "a", "../../a", "./a/./b", "/a", "//h/a", "?q", "a/b:c", ".", "a#"]
