@@ -175,3 +175,20 @@ def test_the_class_tree_follows_updates(writable):
     assert children() == [str(EX.Beagle), str(EX.Poodle)]
     assert [each["iri"] for each in writable.browse("class", EX.Beagle)["parents"]] == [str(EX.Dog)]
     assert writable.call("GET", "/browse/class?q=urn:unknown").status == 404
+
+
+@pytest.mark.parametrize(
+    "route",
+    [
+        "/",
+        "/sparql",
+        "/sparql?query=ASK%7B%7D",
+        "/browse/about",
+        "/browse/roots",
+        "/browse/search?q=cat",
+        "/browse/children?q=http://example.org/Cat",
+        "/browse/class?q=http://example.org/Cat",
+    ],
+)
+def test_every_released_route_answers(zoo, route):
+    assert zoo.call("GET", route).status == 200
