@@ -18,9 +18,9 @@ from rdflib.term import Literal, XSDToPython
 
 from rdflib_granule.entailment.combinators import Filtered, Inverse
 from rdflib_granule.entailment.relation import Matches, Relation
-from rdflib_granule.spelling import may_be_normalized
 from rdflib_granule.storage.ids import Ids, Mask, is_literal
 from rdflib_granule.storage.lexical import has_typed_strings, respelled
+from rdflib_granule.storage.spelling import may_be_normalized
 from rdflib_granule.storage.terms import TermDictionary
 
 #: From the id of a literal to that of its normal form.

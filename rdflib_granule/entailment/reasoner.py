@@ -81,7 +81,7 @@ class Reasoner:
                 is_on_cycle = np.isin(terms, _on_cycles(self.listed(predicate), terms))
                 loops = loops[is_on_cycle | self.stated(predicate).test(terms, terms)]
             kept[loops] = True
-        return rows[kept]
+        return rows.compress(kept, axis=0)
 
     def listed(self, predicate: int) -> Relation:
         """Give the triples of this predicate that a variable predicate sees."""

@@ -147,7 +147,7 @@ def _copy_of(name: str, iri: str) -> Any:
         document = _parsed(copy)
     except (InputError, Unreadable, OSError, TypeError, ValueError) as error:
         kind = BeyondLimit if isinstance(error, BeyondLimit) else Unreadable
-        raise kind(f"in the copy of the context <{iri}>: {error}") from error
+        raise kind(f"the copy of the context <{iri}> cannot be read as JSON: {error}") from error
     if not isinstance(document, dict) or "@context" not in document:
         raise Unreadable(f'the copy of the context <{iri}> must be an object with a "@context"')
     return document["@context"]

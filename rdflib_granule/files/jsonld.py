@@ -39,6 +39,8 @@ _UNSCANNABLE: Final = tuple(
 )
 _LONGEST_OVERLAP: Final = 1 << 10
 _UNDEFINED_KEY: Final = re.compile(rb"^\S+ <(_:[^>\n]*|[^:>\n]*)> .*\n", re.MULTILINE)
+_BEFORE_UNDEFINED_VALUE: Final = re.compile(rb' <[^:>\n]*> "')
+_UNDEFINED_VALUE: Final = re.compile(rb'^\S+ <[^:>\n]*> ".*\n', re.MULTILINE)
 _BATCH: Final = 1 << 12
 _TAG: Final = re.compile(r"[a-zA-Z]+(-[a-zA-Z0-9]+)*")
 
@@ -73,7 +75,7 @@ def read_json_ld(text: Text, target: Target) -> Document:
 def _parse(chunks: Iterable[bytes], as_json: Callable[[], Any], target: Target) -> Document:
     with suppress(Irregular):
         try:
-            return scan_parsed(_scannable(chunks), RdfFormat.JSON_LD, target)
+            return scan_parsed(_scannable(chunks), RdfFormat.JSON_LD, target, edit=_defined_only)
         except BeyondLimit:
             raise
         except Unreadable:
@@ -96,6 +98,11 @@ def _scannable(chunks: Iterable[bytes]) -> Iterator[bytes]:
         if any(pattern.search(text) for pattern in _UNSCANNABLE):
             raise Irregular
         yield chunk
+
+
+def _defined_only(lines: bytes) -> bytes:
+    """Drop the literals of undefined keys. A node may have more under it, and stays irregular."""
+    return _UNDEFINED_VALUE.sub(b"", lines) if _BEFORE_UNDEFINED_VALUE.search(lines) else lines
 
 
 def _is_well_formed(chunks: Iterable[bytes], target: Target) -> bool:

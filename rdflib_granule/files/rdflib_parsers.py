@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from typing import Any, Final
 from xml.sax import SAXException
 from xml.sax.xmlreader import InputSource
@@ -20,6 +19,7 @@ from rdflib_granule.files.holding import check_size
 from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
 from rdflib_granule.files.rows import Document, Target
 from rdflib_granule.files.text import Text, stream_of
+from rdflib_granule.storage.spelling import keeps_spellings
 from rdflib_granule.workarounds import n3_mistake, n3_prefixes
 
 _NO_PROPERTY: Final = re.compile(r"(?:[\s;]|#.*\n)*")
@@ -57,7 +57,7 @@ class _Collector(SimpleMemory):
 def parse_n3(text: Text, target: Target) -> Document:
     from rdflib.plugins.parsers.notation3 import SinkParser
 
-    return _parse_with(partial(SinkParser, turtle=False), "N3", text, target)
+    return _parse_with(SinkParser, "N3", text, target)
 
 
 def parse_generalized(text: Text, target: Target) -> Document:
@@ -72,20 +72,23 @@ def parse_generalized(text: Text, target: Target) -> Document:
                 self.BadSyntax(argstr, i, "a predicate must follow the subject")
             return end
 
-    return _parse_with(partial(Parser, turtle=True), "Turtle", text, target)
+    return _parse_with(Parser, "Turtle", text, target)
 
 
-def _parse_with(
-    make_parser: Callable[..., Any], syntax: str, text: Text, target: Target
-) -> Document:
-    from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink
+def _parse_with(parser_type: type, syntax: str, text: Text, target: Target) -> Document:
+    from rdflib.plugins.parsers.notation3 import BadSyntax
+
+    from rdflib_granule.files.verbatim import VerbatimSink, with_verbatim_numbers
 
     check_size(text)
     collector, content = _Collector(target), b"".join(text).decode()
     # The parser knows no line that ends in a lone carriage return.
     if "\n" not in content:
         content = content.replace("\r", "\n")
-    parser = make_parser(RDFSink(collector.graph()), baseURI=target.base)
+    if keeps_spellings():
+        parser_type = with_verbatim_numbers(parser_type)
+    sink = VerbatimSink(collector.graph())
+    parser = parser_type(sink, baseURI=target.base, turtle=syntax != "N3")
     try:
         parser.loadBuf(content)
     except RecursionError as error:

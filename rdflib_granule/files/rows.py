@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Final
@@ -16,9 +16,11 @@ from pyoxigraph import RdfFormat
 from rdflib.term import BNode, Literal, Node, URIRef
 
 from rdflib_granule.files.problems import LARGEST_TERM, Irregular, Unreadable, term_too_large
+from rdflib_granule.files.tags import Tags
 from rdflib_granule.files.text import stream_of
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.storage.nquads import Scanner
+from rdflib_granule.storage.spelling import keeps_spellings, literal_read
 from rdflib_granule.storage.terms import TermDictionary
 
 _BATCH: Final = 1 << 16
@@ -49,7 +51,8 @@ class Target:
 class _Lines:
     """A file to write N-Quads to, in pieces of any size."""
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, edit: Callable[[bytes], bytes] = bytes) -> None:
+        self._edit = edit
         self._scanner = Scanner(target.terms, target.blank_prefix, target.graph)
         self.unscanned = bytearray()
         # One growing buffer goes back to the system when freed; many small blocks would not.
@@ -71,7 +74,7 @@ class _Lines:
         return np.frombuffer(self._rows, np.uint32).reshape(-1, 4)
 
     def _scan(self, stop: int) -> None:
-        rows = self._scanner.scan(bytes(self.unscanned[:stop]))
+        rows = self._scanner.scan(self._edit(bytes(self.unscanned[:stop])))
         if rows is None:
             raise Irregular
         del self.unscanned[:stop]
@@ -89,10 +92,20 @@ def scan_lines(chunks: Iterable[bytes], target: Target) -> Document:
 
 
 def scan_parsed(
-    chunks: Iterable[bytes], format: RdfFormat, target: Target, lenient: bool = True
+    chunks: Iterable[bytes],
+    format: RdfFormat,
+    target: Target,
+    lenient: bool = True,
+    edit: Callable[[bytes], bytes] = bytes,
 ) -> Document:
-    """Have pyoxigraph rewrite a document as N-Quads for the scanner, or raise `Irregular`."""
-    lines: Any = _Lines(target)
+    """Have pyoxigraph rewrite a document as N-Quads for the scanner, or raise `Irregular`.
+
+    `edit` may change whole lines on their way.
+    """
+    tags = Tags()
+    if keeps_spellings():
+        chunks = tags.noted_in(chunks, format)
+    lines: Any = _Lines(target, lambda text: tags.restored(edit(text)))
     with parser_of(chunks, format, target, lenient) as parser:
         pyoxigraph.serialize(parser, lines, RdfFormat.N_QUADS)
         return Document(lines.finish(), parser.prefixes)
@@ -146,7 +159,7 @@ def term_id(term: object, target: Target) -> int:
     elif term.language or term.datatype == _XSD_STRING:
         node = Literal(term.value, term.language)
     else:
-        node = Literal(term.value, datatype=_iri(term.datatype.value, target.base))
+        node = literal_read(term.value, _iri(term.datatype.value, target.base))
     return target.terms.intern(node)
 
 

@@ -98,3 +98,22 @@ def test_python_programs_still_get_normal_forms(granule, turtle):
     assert json.loads(out)[0]["http://example.org/p"][0]["@value"] == "007"
     assert rdflib.NORMALIZE_LITERALS
     assert list(map(str, rdflib_granule.load(path).objects())) == ["7"]
+
+
+@pytest.mark.parametrize("syntax", ["turtle", "xml", "json-ld", "nt"])
+def test_language_tags_keep_their_capitals(granule, tmp_path, syntax):
+    literals = ['"a"@en-US', '"b"@zh-Hant', r'"\"@en-us ."@de']
+    graph = rdflib.Graph().parse(data=f"{S} {P} {', '.join(literals)} .")
+    graph.serialize(path := tmp_path / "data", syntax, encoding="utf-8")
+    assert set(granule("infer", path).out.splitlines()) == {f"{S} {P} {o} ." for o in literals}
+
+
+@pytest.mark.parametrize("unusual", ["{ ex:a ex:b 1 } => { ex:c ex:d 2 } .", "1 ex:b ex:c ."])
+def test_by_way_of_rdflibs_parsers(granule, tmp_path, unusual):
+    data = tmp_path / "data.ttl"
+    data.write_text(
+        f"@prefix ex: <http://e/> . @prefix xsd: <{XSD}> .\n"
+        f'{unusual} ex:s ex:p 007, # 1\n +.50, 1E0, true, " a"^^xsd:token .'
+    )
+    out = granule("query", data, "-q", "SELECT ?o { ex:s ex:p ?o }", "--format", "csv").out
+    assert set(out.splitlines()) == {"o", "007", "+.50", "1E0", "true", " a"}

@@ -35,10 +35,11 @@ def load(saved):
     [
         {},
         {f"{EX}html": "<b>x</b>"},
+        {"undefined": ["y", 1]},
         {"undefined": {"@id": f"{EX}hidden", "name": "y", "deeper": [1]}, "_:p": 1},
         {"a": 1, f"{EX}p": {"@context": {"@vocab": EX}, "a": 2}},
     ],
-    ids=["alone", "markup", "undefined keys", "defined in places"],
+    ids=["alone", "markup", "undefined values", "undefined keys", "defined in places"],
 )
 @pytest.mark.parametrize(
     "node",

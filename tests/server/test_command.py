@@ -50,8 +50,8 @@ def test_a_signal_leaves_nothing_behind(animals, tmp_path, number, code):
 
 
 def test_mistakes_get_one_line(animals, tmp_path, capsys, monkeypatch):
-    def complaint(*arguments):
-        assert main(["serve", "--port", "0", *map(str, arguments)]) == 2
+    def complaint(*arguments, port=0):
+        assert main(["serve", "--port", str(port), *map(str, arguments)]) == 2
         [line] = capsys.readouterr().err.splitlines()
         return line
 
@@ -64,7 +64,7 @@ def test_mistakes_get_one_line(animals, tmp_path, capsys, monkeypatch):
         assert "--allow-service" in complaint(animals, "--allow-service", url)
     assert "absent.ttl" in complaint(tmp_path / "absent.ttl")
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        assert "cannot listen" in complaint(animals, "--port", taken.getsockname()[1])
+        assert "cannot listen" in complaint(animals, port=taken.getsockname()[1])
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     assert "rdflib-granule[server]" in complaint(animals)
 

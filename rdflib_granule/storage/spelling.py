@@ -25,6 +25,11 @@ def literals_as_written() -> Iterator[None]:
         rdflib.NORMALIZE_LITERALS, _is_kept = before
 
 
+def keeps_spellings() -> bool:
+    """Tell whether `literals_as_written` is in force."""
+    return _is_kept
+
+
 def literal_read(text: str, datatype: str) -> Literal:
     """Give a file's typed literal. Even unasked, rdflib would respell an `xsd:token`."""
     if rdflib.NORMALIZE_LITERALS:
