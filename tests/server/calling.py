@@ -57,7 +57,8 @@ class Client:
 
 @contextmanager
 def served(*arguments, **options):
-    with serving("--workers", 1, *arguments, **options) as server:
+    workers = () if "--workers" in arguments else ("--workers", 1)
+    with serving(*workers, *arguments, **options) as server:
         yield Client(server)
 
 
