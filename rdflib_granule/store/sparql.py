@@ -141,7 +141,11 @@ class Request:
         return answer(normal, snapshot, graph, options)
 
     def query(self, query: object) -> Result:
-        return result_of(self.answer(query), self._options)
+        return self.result(self.answer(query))
+
+    def result(self, answer: Answer) -> Result:
+        """Give an answer as rdflib's, within what is left of the request's time."""
+        return result_of(answer, self._options)
 
     def explanation(self, query: object) -> str:
         """Run the query, and give the steps that rewrote it and then the steps of its plan."""

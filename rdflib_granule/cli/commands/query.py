@@ -43,7 +43,6 @@ def query(
     Example: granule query animals.ttl -q 'SELECT ?x { ?x a ex:Animal }'
     """
     from rdflib_granule.cli.rendering import render_result
-    from rdflib_granule.store.results import result_of
     from rdflib_granule.store.sparql import Request
     from rdflib_granule.store.streaming import distinct_lines
 
@@ -69,10 +68,11 @@ def query(
         if explain:
             write([Request.on(graph, explain=True, **limits).explanation(sparql)])
             return ExitCode.SUCCESS
-        answer = Request.on(graph, **limits).answer(sparql)
+        request = Request.on(graph, **limits)
+        answer = request.answer(sparql)
         if format is options.Format.NTRIPLES and answer.query.form in ("CONSTRUCT", "DESCRIBE"):
             write(distinct_lines(answer.terms, answer.triples))
             return ExitCode.SUCCESS
-        result = result_of(answer)
+        result = request.result(answer)
         write(render_result(result, format, dict(graph.namespaces())))
     return ExitCode.NO if result.askAnswer is False else ExitCode.SUCCESS
