@@ -9,8 +9,11 @@ unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no-compile
 KERNEL := $(shell find rdflib_granule -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+RDFLIB_SOURCE := build/rdflib-7.6.0
+OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*/\1/p' pyproject.toml)
+CONTRACT := hooks like_memory plugin workarounds
 
-.PHONY: demo test test-slow test-spark test-installs lint bench clean
+.PHONY: demo test test-slow test-spark test-rdflib test-oldest test-installs lint bench clean
 
 demo: $(VENV)/.built
 	$(BIN)/granule query datasets/animals.ttl -f datasets/animals.rq
@@ -26,6 +29,13 @@ test-slow: $(VENV)/.extra-test
 # Needs Java. The executors are processes of their own, as on a cluster.
 test-spark: $(VENV)/.extra-test $(VENV)/.extra-spark
 	SPARK_TEST_MASTER='local-cluster[2,1,1024]' $(BIN)/pytest tests/scaling/test_spark.py $(ARGS)
+
+# rdflib's own tests, with Granule as its default store. They take minutes.
+test-rdflib: $(VENV)/.extra-test $(RDFLIB_SOURCE)
+	$(BIN)/python -m tests.rdflib_suite $(RDFLIB_SOURCE) $(ARGS)
+
+test-oldest: $(VENV)/.extra-test $(OLDEST_RDFLIB)
+	PYTHONPATH=$(OLDEST_RDFLIB) $(BIN)/pytest $(CONTRACT:%=tests/store/test_%.py)
 
 # Of the last commit.
 test-installs:
@@ -45,6 +55,13 @@ bench: $(VENV)/.extra-bench
 clean:
 	rm -rf build dist $(VENV)/.built
 	find rdflib_granule \( -name '*.c' -o -name '*.so' \) -delete
+
+build/rdflib-%: | $(BIN)/python
+	$(BIN)/python -m pip --quiet download --no-deps --no-binary rdflib --dest build rdflib==$*
+	tar -xzf $@.tar.gz -C build
+
+build/oldest-rdflib-%: | $(BIN)/python
+	$(INSTALL) --no-deps --target $@ rdflib==$*
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -48,6 +48,8 @@ class Options:
     endpoints: Collection[Endpoint] = ()
     #: Whether SERVICE narrows its requests by the rows found so far.
     sends_bindings: bool = True
+    #: The name of a `ConjunctiveGraph`'s default graph, which GRAPH ?g leaves out.
+    default_context: Node | None = None
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
@@ -119,9 +121,10 @@ class Execution:
 
     @lazy
     def named_graphs(self) -> IdSet:
-        """The graphs that GRAPH can name."""
+        """The graphs that the variable of GRAPH ranges over."""
         if self._dataset is None:
-            return self.snapshot.named
+            named, default = self.snapshot.named, self.options.default_context
+            return IdSet(named.ids[named.ids != self.terms.find(default)]) if default else named
         return IdSet(distinct(ids_of(*map(self.terms.intern, self._dataset.named))))
 
     def is_named_graph(self, graph: int) -> bool:

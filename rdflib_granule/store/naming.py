@@ -7,10 +7,12 @@ at the next opening, so there the graph that opened the store stands for the def
 from __future__ import annotations
 
 from typing import Any
+from weakref import WeakValueDictionary
 
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, ConjunctiveGraph, Graph, QuotedGraph
 from rdflib.term import BNode, IdentifiedNode
 
+from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.workarounds import default_graph, stands_alone
 
@@ -22,6 +24,24 @@ class GraphNames:
         self._goes_to_the_first = False
         #: The `base` of each graph that came with one, by its identifier.
         self.bases: dict[IdentifiedNode, str] = {}
+
+    def added(self, graph: Graph) -> None:
+        if graph.base is not None:
+            self.bases.setdefault(graph.identifier, graph.base)
+        self._in_use.setdefault(graph.identifier, graph)
+
+    def removed(self, graph: Graph) -> None:
+        self.bases.pop(graph.identifier, None)
+        self._in_use.pop(graph.identifier, None)
+
+    def base_of(self, name: IdentifiedNode) -> str | None:
+        """A base may be assigned at any time to the graph that was added."""
+        graph = self._in_use.get(name)
+        return self.bases.get(name) if graph is None or graph.base is None else graph.base
+
+    @lazy
+    def _in_use(self) -> WeakValueDictionary[IdentifiedNode, Graph]:
+        return WeakValueDictionary()
 
     def opened_by(self, caller: object, terms: TermDictionary) -> None:
         """`caller` is the graph whose `open` was called, if there is one."""

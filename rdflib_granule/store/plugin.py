@@ -160,8 +160,7 @@ class GranuleStore(Reader):
         return parse(syntax, by_rdflib, source, graph, self.database)
 
     def add_graph(self, graph: Graph) -> None:
-        if graph.base is not None:
-            self.database.names.bases.setdefault(graph.identifier, graph.base)
+        self.database.names.added(graph)
         if not self.has_graph(graph):
             self.database.add_graph(graph)
 
@@ -171,7 +170,7 @@ class GranuleStore(Reader):
         terms = self.database.terms_to_write()
         if id_ := terms.find(self.database.names.of(graph, terms)):
             self.database.change(lambda old: old.with_contents(old.contents.without_graph(id_)))
-        self.database.names.bases.pop(graph.identifier, None)
+        self.database.names.removed(graph)
 
     @left_to_the_processor
     def update(

@@ -27,12 +27,21 @@ class Prefixes(SimpleMemory):
         super().__init__()
         self.ever_bound: dict[str, URIRef] = {"gr": URIRef(GR)}
         self._restored: set[str] = set()
+        self._changes = 0
+        self._listed: tuple[int, list[tuple[str, URIRef]]] = 0, []
 
     def bind(self, prefix: str, namespace: URIRef, override: bool = True) -> None:
         self.ever_bound[prefix] = namespace
         # Each new graph binds rdflib's defaults, which must not displace what was stored.
         if not (str(namespace) in self._restored and is_default(prefix, namespace)):
             super().bind(prefix, namespace, override)
+            self._changes += 1
+
+    def listed(self) -> list[tuple[str, URIRef]]:
+        """Give the pairs in force, which rdflib asks for before each query."""
+        if self._listed[0] != self._changes:
+            self._listed = self._changes, list(self.namespaces())
+        return self._listed[1]
 
     def chosen(self) -> list[list[str]]:
         """Give what users have bound, in an order that `restore` repeats to the same effect."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING, Any, Final
 
@@ -126,9 +126,9 @@ class Reader(Store):
         name: Any = snapshot.terms.decode(graph)
         if isinstance(name, Graph):
             return QuotedGraph(self, name.identifier)
-        base = self.database.names.bases.get(name)
+        base = self.database.names.base_of(name)
         # Binding rdflib's defaults again would displace the prefixes that were chosen since.
-        is_bound = any(self.prefixes.namespaces())
+        is_bound = bool(self.prefixes.listed())
         return Graph(self, name, base=base, bind_namespaces="none" if is_bound else "rdflib")
 
     def as_stated(self, graph: Graph) -> Graph:
@@ -138,9 +138,7 @@ class Reader(Store):
         return seen_as(graph, View.STATED)
 
     def processor_for(self, graph: Graph) -> GraphProcessor:
-        from rdflib_granule.store.processor import GraphProcessor
-
-        return GraphProcessor(graph)
+        return _processor_class()(graph)
 
     @left_to_the_processor
     def query(
@@ -160,7 +158,15 @@ class Reader(Store):
         return self.prefixes.namespace(prefix)
 
     def namespaces(self) -> Iterator[tuple[str, URIRef]]:
-        return iter(list(self.prefixes.namespaces()))
+        return iter(self.prefixes.listed())
+
+
+@cache
+def _processor_class() -> type[GraphProcessor]:
+    """An import statement in each query would take a hundredth of its time."""
+    from rdflib_granule.store.processor import GraphProcessor
+
+    return GraphProcessor
 
 
 def _lists_stated(view: View) -> bool:

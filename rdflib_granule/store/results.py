@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, MutableSequence
 from functools import lru_cache, partial
 from itertools import chain, repeat
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 from rdflib.graph import Graph
 from rdflib.query import Result, ResultRow
@@ -14,6 +14,8 @@ from rdflib.term import Identifier, Variable
 from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.queries import Answer
 from rdflib_granule.storage.ids import O, P, S
+
+_Bindings: TypeAlias = MutableSequence[Mapping[Variable, Identifier]]
 
 _DECODED_AT_ONCE: Final = 2048
 
@@ -60,7 +62,7 @@ class Solutions(_Picklable):
     def __init__(self, answer: Answer) -> None:
         super().__init__("SELECT")
         self.vars = list(answer.query.body.variables)
-        self._bindings: Any = None
+        self._bindings: _Bindings | None = None  # type: ignore[assignment]
         self._terms, self._table = answer.terms, answer.solutions
 
     def __getstate__(self) -> dict[str, Any]:
@@ -86,7 +88,7 @@ class Solutions(_Picklable):
         return zip(*columns, strict=True) if columns else repeat((), block.size)
 
     @property
-    def bindings(self) -> MutableSequence[Mapping[Variable, Identifier]]:
+    def bindings(self) -> _Bindings:
         if self._bindings is None:
             pairs = (zip(self.vars or (), row, strict=True) for row in self)
             self._bindings = [

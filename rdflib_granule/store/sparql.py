@@ -49,6 +49,8 @@ class Request:
         prefixes: Mapping[str, Any] | None,
         bindings: Mapping[str, Node] | None,
         graph_name: Any,
+        asker: Graph | None = None,
+        /,
         *,
         base: str | None = None,
         timeout: float | None = None,
@@ -60,11 +62,11 @@ class Request:
         DEBUG: bool = False,  # noqa: N803 (rdflib's own evaluator takes it)
     ) -> None:
         self._store, self._base = store, base
-        self._asker: Graph | None = None
+        self._asker = asker
         self._steps: list[Step | str] = []
         self._prefixes = {**store.prefixes.ever_bound, **(prefixes or {})}
         is_union = graph_name is None or (graph_name == _UNION and type(graph_name) is str)
-        self._graph = None if is_union else Graph(store, graph_name)
+        self._graph = None if is_union else _graph_named(graph_name, store, asker)
         self._scope = store.view, store.spanning, None if is_union else graph_name
         self._options = Options(
             _checked(bindings or {}),
@@ -105,8 +107,10 @@ class Request:
         name = _UNION if context is None else context.identifier
         # `graph.namespaces()` makes each IRI anew, which takes as long as a small query.
         prefixes = initNs or dict(graph.namespace_manager.store.namespaces())
-        request = cls(store, prefixes, initBindings, name, **options)
-        request._asker = graph
+        request = cls(store, prefixes, initBindings, name, graph, **options)
+        if isinstance(graph, ConjunctiveGraph) and not isinstance(graph, Dataset):
+            default = default_graph(graph).identifier
+            request._options = replace(request._options, default_context=default)
         return request
 
     def _queried(self) -> Graph:
@@ -181,6 +185,10 @@ class Request:
         return np.array([(graph, *map(intern, each)) for each in document], np.uint32).reshape(
             -1, 4
         )
+
+
+def _graph_named(name: Any, store: Reader, asker: Graph | None) -> Graph:
+    return asker if type(asker) is Graph else Graph(store, name)
 
 
 def _checked(bindings: Mapping[str, Any]) -> dict[Variable, Node]:

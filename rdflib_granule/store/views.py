@@ -28,7 +28,12 @@ class ViewStore(Reader):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise ReadOnlyError(f"{self.view.value}(graph) is read-only; write to the graph itself")
 
-    add = addN = remove = remove_graph = update = _refuse
+    add = remove = remove_graph = update = _refuse
+
+    def addN(self, quads: Iterable[Any]) -> None:
+        # Before 7.6, rdflib adds a graph to itself whenever it is named in a question.
+        if any(next(self.triples(quad[:3], quad[3]), None) is None for quad in quads):
+            self._refuse()
 
     def add_graph(self, graph: Graph) -> None:
         if not self.has_graph(graph):
@@ -103,7 +108,7 @@ def copy_of(graph: Graph, entailment: str = "rdfs") -> GranuleStore:
     store = GranuleStore(entailment=entailment)
     for part, triples in _parts(graph):
         store.add_graph(part)
-        store.addN((*triple, part) for triple in triples)
+        store.addN((s, p, o, part) for s, p, o in triples)
     for prefix, namespace in graph.namespaces():
         store.bind(prefix, namespace)
     return store
