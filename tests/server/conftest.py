@@ -8,7 +8,8 @@ ODD = r"""
     PREFIX ex: <http://example.org/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
     ex:Odd rdfs:subClassOf ex:Bird ; rdfs:label "<img src=x onerror=document.title=1>" ;
         rdfs:comment "<script>document.title=1</script> &amp;" .
-    ex:odd ex:value "tab\t \"quote\" \\ line\r\n ñ 🐈", "chat"@fr, 0.123456789012345e0, [] .
+    ex:odd ex:value "tab\t \"quote\" \\ line\r\n ñ 🐈", "chat"@fr, [],
+        "0.123456789012345e0"^^<http://www.w3.org/2001/XMLSchema#double> .
 """
 
 

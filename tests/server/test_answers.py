@@ -83,7 +83,8 @@ def test_curl(zoo):
         "text/tab-separated-values",
     ],
 )
-def test_rows_keep_their_terms(zoo, odd, media_type):
+def test_rows_keep_their_terms(zoo, odd, media_type, monkeypatch):
+    monkeypatch.setattr("rdflib.NORMALIZE_LITERALS", False)
     query = "SELECT ?v { ex:odd ex:value ?v FILTER isLiteral(?v) }"
     reply = zoo.post({"Accept": media_type}, query=query)
     rows = Result.parse(io.BytesIO(reply.body), content_type=reply.media_type)
