@@ -28,6 +28,7 @@ from rdflib_granule.errors import (
 from rdflib_granule.lazy import exports
 
 if TYPE_CHECKING:
+    from rdflib_granule.checking.report import check
     from rdflib_granule.containment.decision import contained
     from rdflib_granule.containment.views import views
     from rdflib_granule.entailment.vocabulary import GR
@@ -37,16 +38,15 @@ if TYPE_CHECKING:
     from rdflib_granule.geometry.regions import region_facts
     from rdflib_granule.hierarchy import GranuleIndex
     from rdflib_granule.logic.verdict import Verdict
+    from rdflib_granule.proofs.explanation import explain
     from rdflib_granule.remote import Endpoint
     from rdflib_granule.store import GranuleStore
     from rdflib_granule.store.loading import load
     from rdflib_granule.store.rewrite import rewrite
     from rdflib_granule.store.sparql import select
     from rdflib_granule.store.views import entailed, inferred, stated
-    from rdflib_granule.taxonomy.check.report import check
     from rdflib_granule.taxonomy.minimization import minimize
     from rdflib_granule.taxonomy.navigation import Taxonomy
-    from rdflib_granule.taxonomy.proofs.explanation import explain
 
 
 __all__ = [
@@ -111,9 +111,9 @@ __getattr__, __dir__ = exports(
         "store.rewrite": "rewrite",
         "store.sparql": "select",
         "store.views": "entailed inferred stated",
-        "taxonomy.check.report": "check",
+        "checking.report": "check",
         "taxonomy.minimization": "minimize",
         "taxonomy.navigation": "Taxonomy",
-        "taxonomy.proofs.explanation": "explain",
+        "proofs.explanation": "explain",
     },
 )

@@ -7,9 +7,9 @@ import pytest
 from rdflib import RDF, Dataset, Literal
 
 import rdflib_granule as granule
-from tests.owl.oracle import is_compared, owlrl_closure
-from tests.owl.test_generated import Ontology
 from tests.proofs.graphs import assert_well_founded, graph_of
+from tests.rules.owl.oracle import is_compared, owlrl_closure
+from tests.rules.owl.test_generated import Ontology
 from tests.store import naive
 from tests.store.generated import EX, random_triples
 

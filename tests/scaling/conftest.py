@@ -3,13 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from rdflib_granule import MissingExtra
-from rdflib_granule.generalization import spark
-from rdflib_granule.generalization.spark.running import require_spark
+from rdflib_granule import MissingExtra, scaling
+from rdflib_granule.scaling.running import require_spark
 from tests.cli.conftest import animals, granule
-from tests.servers import serve_graph
 
-__all__ = ["animals", "granule", "serve_graph"]
+__all__ = ["animals", "granule"]
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +35,6 @@ def session(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in environment.items():
             patch.setenv(name, str(value))
-        with spark.session(os.environ.get("SPARK_TEST_MASTER", "local[2]")) as started:
+        with scaling.session(os.environ.get("SPARK_TEST_MASTER", "local[2]")) as started:
             started.conf.set("spark.sql.shuffle.partitions", "2")
             yield started

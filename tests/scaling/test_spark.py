@@ -9,8 +9,7 @@ import pytest
 from rdflib import OWL, RDF, RDFS, BNode, Literal, URIRef
 from rdflib.compare import isomorphic
 
-from rdflib_granule import GR, ClusterError, InputError, LimitExceeded, entailed, load
-from rdflib_granule.generalization import spark
+from rdflib_granule import GR, ClusterError, InputError, LimitExceeded, entailed, load, scaling
 from rdflib_granule.generalization.cursor import cover_lines
 from rdflib_granule.generalization.memory import lgg
 from tests.scaling.graphs import awkward, generated, graph_of, parsed
@@ -42,7 +41,7 @@ def side_by_side(graphs):
 
 
 def triples_of(frame):
-    triples = parsed(spark.streamed(frame))
+    triples = parsed(scaling.streamed(frame))
     assert len(triples) == len(set(triples))
     return set(triples)
 
@@ -55,7 +54,7 @@ def test_saturation_equals_the_stores(session, count, about_rdfs):
     if about_rdfs:
         stated |= {(RDF.type, RDFS.range, RDFS.Class), (RDF.type, RDFS.subPropertyOf, EX.isA)}
     graph = graph_of(stated, "Granule")
-    assert triples_of(spark.entailed(spark.read(session, graph))) == set(entailed(graph))
+    assert triples_of(scaling.entailed(scaling.read(session, graph))) == set(entailed(graph))
 
 
 def test_the_three_engines_agree(session):
@@ -63,22 +62,24 @@ def test_the_three_engines_agree(session):
     # In a label, only the memory engine keeps the case of a language tag.
     odd = {triple for triple in awkward(EX.a) if triple[2] != Literal("colour", "en-GB")}
     graphs = [graph_of(each | odd) for each in inputs]
-    frames = [spark.read(session, graph) for graph in graphs]
+    frames = [scaling.read(session, graph) for graph in graphs]
 
     expected = set(lgg(*graphs, entailment="rdfs", reduce=False))
     assert set(parsed(cover_lines(*graphs, entailment="rdfs"))) == expected
-    assert triples_of(spark.cover_graph(*map(spark.saturated, frames), block_size=9)) == expected
+    assert (
+        triples_of(scaling.cover_graph(*map(scaling.saturated, frames), block_size=9)) == expected
+    )
 
     expected = set(lgg(*graphs, graphs[0], entailment="none", reduce=False))
     assert set(parsed(cover_lines(*graphs, graphs[0]))) == expected
-    assert triples_of(spark.cover_graph(*frames, frames[0], block_size=9)) == expected
+    assert triples_of(scaling.cover_graph(*frames, frames[0], block_size=9)) == expected
     with pytest.raises(LimitExceeded, match=f"has {len(expected):,} triples"):
-        spark.cover_graph(*frames, frames[0], max_size=len(expected) - 1)
+        scaling.cover_graph(*frames, frames[0], max_size=len(expected) - 1)
 
 
 def test_no_task_gets_all_of_a_large_predicate(session):
-    types = spark.read(session, graph_of((EX[str(n)], RDF.type, EX.A) for n in range(200)))
-    tasks = spark.cover_graph(types, types, block_size=40).selectExpr("spark_partition_id() task")
+    types = scaling.read(session, graph_of((EX[str(n)], RDF.type, EX.A) for n in range(200)))
+    tasks = scaling.cover_graph(types, types, block_size=40).selectExpr("spark_partition_id() task")
     sizes = [size for _, size in tasks.groupBy("task").count().collect()]
     assert sum(sizes) == 200**2
     assert max(sizes) < 200**2 / 3
@@ -96,10 +97,10 @@ def test_files_are_read_as_the_loader_reads_them(session, tmp_path):
     (folder / "b.nt.gz").write_bytes(
         gzip.compress('_:x <urn:p> _:x .\n<urn:a> <urn:q> "é"@en .'.encode())
     )
-    frame, expected = spark.read(session, folder), load(folder)
+    frame, expected = scaling.read(session, folder), load(folder)
     # The rows go to several files, which share their blank nodes.
-    spark.write(frame.repartition(3), tmp_path / "copy.parquet")
-    for each in frame, spark.read(session, tmp_path / "copy.parquet"):
+    scaling.write(frame.repartition(3), tmp_path / "copy.parquet")
+    for each in frame, scaling.read(session, tmp_path / "copy.parquet"):
         triples = triples_of(each)
         assert len(triples) == len(expected) == 4
         assert len({s for s, _, _ in triples}) == 3
@@ -117,13 +118,13 @@ def test_files_are_read_as_the_loader_reads_them(session, tmp_path):
 def test_a_bad_line_is_never_skipped(session, tmp_path, line, message):
     (tmp_path / "bad.nt").write_bytes(b"<a:a> <a:a> <a:a> .\n" + line)
     with pytest.raises(InputError, match=rf"bad\.nt: .*{message}"):
-        spark.read(session, tmp_path / "bad.nt")
+        scaling.read(session, tmp_path / "bad.nt")
 
 
 def test_what_it_cannot_infer_is_refused(session):
     axiom = f"'<{GR.notDisjointWith}>' subject, '<{RDFS.domain}>' predicate, '<urn:C>' object"
     with pytest.raises(ClusterError, match="use the memory engine"):
-        spark.entailed(session.sql(f"SELECT {axiom}"))
+        scaling.entailed(session.sql(f"SELECT {axiom}"))
 
 
 def test_infer_on_spark_equals_infer_in_memory(session, granule, animals, tmp_path):

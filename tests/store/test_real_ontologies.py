@@ -8,7 +8,7 @@ from owlrl import DeductiveClosure, RDFS_Semantics
 from rdflib import OWL, RDF, RDFS, Graph, Literal
 
 import rdflib_granule as granule
-from tests.owl.oracle import by_speed
+from tests.rules.owl.oracle import by_speed
 
 # A building says little without the ontology that it uses.
 ONTOLOGIES = {

@@ -75,17 +75,17 @@ def _on_spark(
     master: str | None,
     folder: str | None,
 ) -> None:
-    from rdflib_granule.generalization import spark
+    from rdflib_granule import scaling
 
     if entailment not in (options.Regime.NONE, options.Regime.RDFS):
         raise InvalidArgument(f"Spark infers by rdfs or none, not by {entailment.value}")
-    with open_output(output) as write, spark.session(master) as session:
-        triples = spark.read(session, *sources)
+    with open_output(output) as write, scaling.session(master) as session:
+        triples = scaling.read(session, *sources)
         if entailment is options.Regime.RDFS:
-            triples = spark.inferred(triples) if only_new else spark.entailed(triples)
+            triples = scaling.inferred(triples) if only_new else scaling.entailed(triples)
         elif only_new:
             triples = triples.limit(0)
         if folder is None:
-            write(spark.streamed(triples))
+            write(scaling.streamed(triples))
         else:
-            spark.write(triples, folder)
+            scaling.write(triples, folder)

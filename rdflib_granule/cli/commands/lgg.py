@@ -221,15 +221,15 @@ def _on_spark(
     write: Write,
     limits: dict[str, Any],
 ) -> None:
-    from rdflib_granule.generalization import spark
+    from rdflib_granule import scaling
 
-    with spark.session(master) as session:
-        graphs = [spark.read(session, source) for source in sources]
+    with scaling.session(master) as session:
+        graphs = [scaling.read(session, source) for source in sources]
         if infers:
-            graphs = list(map(spark.saturated, graphs))
+            graphs = list(map(scaling.saturated, graphs))
         if size:
-            write([f"{spark.cover_size(*graphs)}\n"])
+            write([f"{scaling.cover_size(*graphs)}\n"])
         elif folder is None:
-            write(spark.streamed(spark.cover_graph(*graphs, **limits)))
+            write(scaling.streamed(scaling.cover_graph(*graphs, **limits)))
         else:
-            spark.write(spark.cover_graph(*graphs, **limits), folder)
+            scaling.write(scaling.cover_graph(*graphs, **limits), folder)

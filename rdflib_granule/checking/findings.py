@@ -12,10 +12,10 @@ import numpy as np
 from rdflib.term import Identifier
 
 from rdflib_granule.lazy import lazy
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.claims import Claim
+from rdflib_granule.proofs.proof import IN_FULL, Proof, Triple
 from rdflib_granule.storage.ids import Ids
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.claims import Claim
-from rdflib_granule.taxonomy.proofs.proof import IN_FULL, Proof, Triple
 
 ERROR: Final = "error"
 WARNING: Final = "warning"

@@ -9,10 +9,10 @@ from typing import Any, Final, NamedTuple, TypeAlias
 from rdflib.namespace import OWL, RDF
 from rdflib.term import BNode, Identifier
 
+from rdflib_granule.proofs.claims import STATED, Claim, Fact, unfolded
 from rdflib_granule.rewriting.steps import Speller
 from rdflib_granule.rules.chase.world import TRANSITIVE
 from rdflib_granule.storage.terms import TermDictionary
-from rdflib_granule.taxonomy.proofs.claims import STATED, Claim, Fact, unfolded
 
 Triple: TypeAlias = tuple[Identifier, Identifier, Identifier]
 

@@ -10,9 +10,9 @@ from rdflib.namespace import RDF
 
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.generalization.saturation import widened_rdfs
-from rdflib_granule.generalization.spark.frames import COLUMNS, from_text
-from rdflib_granule.generalization.spark.running import functions, plain_errors
-from rdflib_granule.generalization.spark.schema import (
+from rdflib_granule.scaling.frames import COLUMNS, from_text
+from rdflib_granule.scaling.running import functions, plain_errors
+from rdflib_granule.scaling.schema import (
     MOST_TRIPLES,
     Consequences,
     Schema,

@@ -7,7 +7,7 @@ from rdflib import OWL, RDF, RDFS, BNode, Graph, Literal
 
 import rdflib_granule as granule
 from rdflib_granule import rules
-from tests.owl.oracle import differences, owlrl_closure
+from tests.rules.owl.oracle import differences, owlrl_closure
 from tests.store.generated import EX
 
 CLASSES = [EX[name] for name in "ABCDEF"]

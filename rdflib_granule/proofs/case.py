@@ -15,15 +15,15 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.lazy import lazy
+from rdflib_granule.proofs.chase import ChaseProver
+from rdflib_granule.proofs.claims import STATED, Claim, Fact, by
+from rdflib_granule.proofs.proof import Names, Proof, proof_of
+from rdflib_granule.proofs.rdfs import RdfsProver
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.views import snapshot_of
-from rdflib_granule.taxonomy.proofs.chase import ChaseProver
-from rdflib_granule.taxonomy.proofs.claims import STATED, Claim, Fact, by
-from rdflib_granule.taxonomy.proofs.proof import Names, Proof, proof_of
-from rdflib_granule.taxonomy.proofs.rdfs import RdfsProver
 
 if TYPE_CHECKING:
     from rdflib_granule.entailment.snapshot import Snapshot

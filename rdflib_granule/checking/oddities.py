@@ -9,17 +9,17 @@ from typing import Final
 import numpy as np
 from rdflib.namespace import OWL, RDF, RDFS, SH, SKOS, XSD
 
+from rdflib_granule.checking.findings import WARNING, Batch, Evidence, Fault
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.relation import Pairs
 from rdflib_granule.entailment.vocabulary import CLASSES, TYPE, Wording
 from rdflib_granule.hierarchy import Kind
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.claims import sure
+from rdflib_granule.proofs.rdfs import RdfsProver
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.storage.ids import IRI, KIND, Ids, ids_of
-from rdflib_granule.taxonomy.check.findings import WARNING, Batch, Evidence, Fault
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.claims import sure
-from rdflib_granule.taxonomy.proofs.rdfs import RdfsProver
 
 _BUILT_IN: Final = frozenset(
     str(term) for vocabulary in (RDF, RDFS, OWL, XSD, SKOS, SH) for term in dir(vocabulary)

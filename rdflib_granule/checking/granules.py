@@ -8,12 +8,16 @@ from typing import Final
 
 import numpy as np
 
+from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import StatedFacts, columns_of
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, THING, Wording
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.lazy import lazy
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.claims import Claim, sure
+from rdflib_granule.proofs.rdfs import RdfsProver
 from rdflib_granule.storage.ids import (
     IRI,
     KIND,
@@ -26,10 +30,6 @@ from rdflib_granule.storage.ids import (
     repeated,
 )
 from rdflib_granule.storage.search import IdSet
-from rdflib_granule.taxonomy.check.findings import ERROR, Batch, Evidence, Fault
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.claims import Claim, sure
-from rdflib_granule.taxonomy.proofs.rdfs import RdfsProver
 
 _NOUNS: Final = {CLASSES: "class", words.PROPERTIES: "property", words.REGIONS: "region"}
 _DENIED: Final = {Kind.NOT_SUBSUMED: Kind.SUBSUMED, Kind.NOT_DISJOINT: Kind.DISJOINT}

@@ -8,12 +8,12 @@ from typing import Any, Final
 
 from rdflib.term import Variable
 
+from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.chase import ChaseProver
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.storage.ids import ids_of
-from rdflib_granule.taxonomy.check.findings import ERROR, Batch, Evidence, Fault
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.chase import ChaseProver
 
 #: The rules of OWL that find an individual `?x` in disjoint classes.
 _ABOUT_TYPES: Final = frozenset({"cax-dw", "cax-adc", "cls-com", "cls-nothing2"})

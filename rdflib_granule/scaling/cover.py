@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.generalization.limits import check_block_size, check_streamed_size
-from rdflib_granule.generalization.spark.running import functions, plain_errors
+from rdflib_granule.scaling.running import functions, plain_errors
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame

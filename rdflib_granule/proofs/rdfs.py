@@ -14,10 +14,10 @@ from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, THING, TYPE, Wording
 from rdflib_granule.hierarchy import Kind
+from rdflib_granule.proofs.axioms import Axioms
+from rdflib_granule.proofs.claims import Claim, Fact, by, sure
 from rdflib_granule.storage.contents import FEEDBACK
 from rdflib_granule.storage.ids import Ids, ids_of, is_literal, rows_of
-from rdflib_granule.taxonomy.proofs.axioms import Axioms
-from rdflib_granule.taxonomy.proofs.claims import Claim, Fact, by, sure
 
 
 class RdfsProver:

@@ -18,14 +18,14 @@ from rdflib_granule.entailment.relation import Pairs, Relation
 from rdflib_granule.entailment.vocabulary import COMPUTED, QUADRATIC
 from rdflib_granule.entailment.walks import shortest_path
 from rdflib_granule.lazy import lazy
+from rdflib_granule.proofs.claims import STATED, Claim, Fact, by, sure
+from rdflib_granule.proofs.rdfs import RdfsProver
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.history import Moment
 from rdflib_granule.rules.chase.world import TRANSITIVE
 from rdflib_granule.sparql.algebra import Repeat, Triple
 from rdflib_granule.storage.contents import DERIVED
 from rdflib_granule.storage.ids import S, ids_of, is_literal, rows_of
-from rdflib_granule.taxonomy.proofs.claims import STATED, Claim, Fact, by, sure
-from rdflib_granule.taxonomy.proofs.rdfs import RdfsProver
 
 _STEPS: Final = COMPUTED - QUADRATIC
 

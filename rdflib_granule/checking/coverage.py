@@ -13,10 +13,10 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.relation import EMPTY, Relation
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.proof import IN_FULL, Triple
 from rdflib_granule.rules.owl.conditions import DATATYPES
 from rdflib_granule.storage.ids import BLANK, KIND, Ids, Mask, ids_of, repeated
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.proof import IN_FULL, Triple
 
 
 def _owl(names: str) -> tuple[URIRef, ...]:

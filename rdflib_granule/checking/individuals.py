@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
+from rdflib_granule.checking.granules import HierarchyCheck, disjoint_ends
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, TYPE
 from rdflib_granule.hierarchy import Kind
+from rdflib_granule.proofs.claims import sure
 from rdflib_granule.storage.ids import Ids, distinct_packed, ids_of, joined, pack, rows_of, unpack
-from rdflib_granule.taxonomy.check.findings import ERROR, Batch, Evidence, Fault
-from rdflib_granule.taxonomy.check.granules import HierarchyCheck, disjoint_ends
-from rdflib_granule.taxonomy.proofs.claims import sure
 
 
 def in_disjoint_classes(classes: HierarchyCheck) -> Batch:

@@ -16,8 +16,8 @@ from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, T
 from rdflib_granule.entailment.walks import shortest_path
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.lazy import lazy
+from rdflib_granule.proofs.claims import Claim, Fact, by, sure
 from rdflib_granule.storage.ids import Ids, ids_of
-from rdflib_granule.taxonomy.proofs.claims import Claim, Fact, by, sure
 
 _TRANSITIVITY: Final = {CLASSES: "rdfs11", PROPERTIES: "rdfs5", REGIONS: "transitivity"}
 

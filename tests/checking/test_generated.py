@@ -6,9 +6,9 @@ import pytest
 from rdflib import OWL, RDF, URIRef
 
 import rdflib_granule as granule
-from tests.owl.oracle import owlrl_closure
-from tests.owl.test_generated import Ontology
 from tests.proofs.graphs import assert_well_founded, graph_of
+from tests.rules.owl.oracle import owlrl_closure
+from tests.rules.owl.test_generated import Ontology
 from tests.store import naive
 from tests.store.generated import random_triples
 

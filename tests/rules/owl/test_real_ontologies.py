@@ -4,7 +4,7 @@ import pytest
 
 import rdflib_granule as granule
 from rdflib_granule import rules
-from tests.owl.oracle import by_speed, differences, owlrl_closure
+from tests.rules.owl.oracle import by_speed, differences, owlrl_closure
 
 ONTOLOGIES = {
     "brick": ["brick-1.4.4.ttl.gz", "brick-soda-hall.ttl"],

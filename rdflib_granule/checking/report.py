@@ -8,15 +8,15 @@ from typing import Any
 
 from rdflib.graph import ConjunctiveGraph, Graph
 
+from rdflib_granule.checking.constraints import violations
+from rdflib_granule.checking.coverage import Coverage, Unchecked
+from rdflib_granule.checking.findings import ERROR, WARNING, Batch, Findings
+from rdflib_granule.checking.granules import HierarchyCheck
+from rdflib_granule.checking.individuals import in_disjoint_classes, in_disjoint_properties
+from rdflib_granule.checking.oddities import cycles, undefined_types
 from rdflib_granule.entailment.vocabulary import WORDINGS
-from rdflib_granule.taxonomy.check.constraints import violations
-from rdflib_granule.taxonomy.check.coverage import Coverage, Unchecked
-from rdflib_granule.taxonomy.check.findings import ERROR, WARNING, Batch, Findings
-from rdflib_granule.taxonomy.check.granules import HierarchyCheck
-from rdflib_granule.taxonomy.check.individuals import in_disjoint_classes, in_disjoint_properties
-from rdflib_granule.taxonomy.check.oddities import cycles, undefined_types
-from rdflib_granule.taxonomy.proofs.case import Case
-from rdflib_granule.taxonomy.proofs.proof import Names
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.proof import Names
 
 
 @dataclass(frozen=True)

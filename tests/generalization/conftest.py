@@ -1,0 +1,3 @@
+from tests.servers import serve_graph
+
+__all__ = ["serve_graph"]
