@@ -29,7 +29,7 @@ T = TypeVar("T")
 MAX_ROWS: Final = 100_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # Freezing it would slow every short query.
 class Options:
     bindings: Mapping[Variable, Node] = field(default_factory=dict)
     #: Seconds for the whole request.

@@ -163,7 +163,7 @@ class Reader(Store):
 
 @cache
 def _processor_class() -> type[GraphProcessor]:
-    """An import statement in each query would take a hundredth of its time."""
+    """An import statement would slow every short query."""
     from rdflib_granule.store.processor import GraphProcessor
 
     return GraphProcessor
