@@ -6,6 +6,7 @@ from pathlib import Path
 from weakref import WeakSet
 
 from rdflib import plugin
+from rdflib.plugins.stores.memory import Memory
 from rdflib.store import Store
 
 from rdflib_granule import GranuleStore
@@ -41,16 +42,15 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     sys.addaudithook(refuse_other_servers)
-    if config.option.store == "Granule":
-        store = __name__, WithoutInference.__name__
-    else:
-        store = "rdflib.plugins.stores.memory", "Memory"
     # Some tests try every plugin that is installed.
     for key, known in list(plugin._plugins.items()):
         if not hasattr(known, "module_path"):
             del plugin._plugins[key]
+    store = WithoutInference if config.option.store == "Granule" else Memory
+    # Of several names for one class, those tests would pick any one.
     for name in "default", "Granule":
-        plugin.register(name, Store, *store)
+        globals()[name] = type(name, (store,), {"__module__": __name__})
+        plugin.register(name, Store, __name__, name)
 
 
 def pytest_collection_modifyitems(config, items):
