@@ -20,7 +20,7 @@ from rdflib_granule.engine.spellings import (
 )
 from rdflib_granule.entailment.combinators import Composition, Filtered, Inverse, either
 from rdflib_granule.entailment.granules import USUAL_DEPTH, Reachability
-from rdflib_granule.entailment.probes import IdentityProbe, Probe
+from rdflib_granule.entailment.probes import Probe
 from rdflib_granule.entailment.rdfs_probes import ClosureProbe
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Matches, Relation
@@ -88,34 +88,6 @@ class Closure(Filtered):
         return self._step.ends(backward)
 
     scan = Relation.scan
-
-
-class Identity(Relation):
-    """No step at all, from a node of the graph. `anywhere` spares looking a given term up."""
-
-    def __init__(self, reasoner: Reasoner, anywhere: bool) -> None:
-        self._reasoner, self._anywhere = reasoner, anywhere
-
-    @property
-    def size(self) -> int:
-        return 1 + self._reasoner.quads.count((self._reasoner.graph, ANY, ANY, ANY))
-
-    @property
-    def probe(self) -> Probe:
-        return IdentityProbe() if self._anywhere else super().probe
-
-    def test(self, subjects: Ids, objects: Ids) -> Mask:
-        same: Mask = subjects == objects
-        return (
-            same if self._anywhere or not same.any() else same & self._reasoner.nodes.test(subjects)
-        )
-
-    def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
-        rows = self.test(keys, keys).nonzero()[0]
-        yield rows, keys[rows]
-
-    def ends(self, backward: bool = False) -> Ids:
-        return self._reasoner.nodes.ids
 
 
 class Deep(Relation):
@@ -187,7 +159,7 @@ class Paths:
         if subject.forms:
             relation = either_subject(relation, terms, subject.forms)
         if may_stay:
-            relation = either(relation, Identity(self._reasoner, anywhere))
+            relation = either(relation, self._reasoner.identity(anywhere))
         if self._may_leave_a_string(path):
             relation = either_subject(relation, terms)
         return either_object(relation, terms)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import chain
 
@@ -11,6 +11,7 @@ import numpy as np
 from rdflib_granule.entailment.probes import (
     CompositionProbe,
     DifferenceProbe,
+    IdentityProbe,
     InverseProbe,
     LiteralSubjects,
     Probe,
@@ -171,6 +172,34 @@ class WellFormed(Filtered):
         subjects = self._whole.ends()
         subjects = subjects[~is_literal(subjects)]
         return self._whole.image(subjects) if backward else subjects
+
+
+class Identity(Relation):
+    """Relates ids to themselves: those that `contains` accepts, or else any. `ids` lists them."""
+
+    def __init__(
+        self, size: int, ids: Callable[[], Ids], contains: Callable[[Ids], Mask] | None
+    ) -> None:
+        self._size, self._ids, self._contains = size, ids, contains
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    @property
+    def probe(self) -> Probe:
+        return IdentityProbe() if self._contains is None else super().probe
+
+    def test(self, subjects: Ids, objects: Ids) -> Mask:
+        same: Mask = subjects == objects
+        return same & self._contains(subjects) if self._contains and same.any() else same
+
+    def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
+        rows = self.test(keys, keys).nonzero()[0]
+        yield rows, keys[rows]
+
+    def ends(self, backward: bool = False) -> Ids:
+        return self._ids()
 
 
 class Inverse(Relation):

@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from rdflib_granule.entailment.combinators import either, without
+from rdflib_granule.entailment.combinators import Identity, either, without
 from rdflib_granule.entailment.facts import path_index
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.probes import Probe
@@ -119,6 +119,12 @@ class Reasoner:
     def _probes_of(self, predicates: Ids) -> list[tuple[int, Probe]]:
         relations = ((predicate, self.listed(predicate)) for predicate in predicates.tolist())
         return [(predicate, relation.probe) for predicate, relation in relations if relation.size]
+
+    def identity(self, anywhere: bool) -> Relation:
+        """Relate each node of the graph to itself, and if `anywhere` any other given term too."""
+        size = 1 + self.quads.count((self.graph, ANY, ANY, ANY))
+        contains = None if anywhere else lambda ids: self.nodes.test(ids)
+        return Identity(size, lambda: self.nodes.ids, contains)
 
     def is_reflexive(self, predicate: int) -> bool:
         """Tell whether the predicate relates each granule of some hierarchy to itself."""

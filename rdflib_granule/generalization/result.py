@@ -10,6 +10,7 @@ from rdflib.graph import Graph
 from rdflib.term import BNode, Node, Variable
 
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.hierarchy.algorithms import reachable
 
 if TYPE_CHECKING:
     from rdflib_granule.sparql.algebra import Triple
@@ -75,22 +76,18 @@ class Generalization(Graph):
 
 def _branches(patterns: list[Triple], root: Variable) -> tuple[list[Triple], list[list[Triple]]]:
     """Give patterns that bind the root, and the other groups that other variables link."""
-    leader: dict[Any, Any] = {}
-
-    def leader_of(variable: Any) -> Any:
-        while leader.setdefault(variable, variable) != variable:
-            leader[variable] = variable = leader[leader[variable]]
-        return variable
-
-    def links(pattern: Triple) -> list[Any]:
-        return [leader_of(term) for term in pattern if isinstance(term, Variable) and term != root]
-
-    for pattern in patterns:
-        if linked := links(pattern):
-            leader[linked[-1]] = linked[0]
-    groups: dict[Any, list[Triple]] = defaultdict(list)
-    for pattern in patterns:
-        groups[next(iter(links(pattern)), None)].append(pattern)
+    links = [[t for t in each if isinstance(t, Variable) and t != root] for each in patterns]
+    neighbours: dict[Variable, list[Variable]] = defaultdict(list)
+    for linked in links:
+        for variable in linked:
+            neighbours[variable] += linked
+    first_of: dict[Variable, Variable] = {}
+    for variable in neighbours:
+        if variable not in first_of:
+            first_of |= dict.fromkeys(reachable([variable], neighbours.get), variable)
+    groups: dict[Variable | None, list[Triple]] = defaultdict(list)
+    for pattern, linked in zip(patterns, links, strict=True):
+        groups[first_of[linked[0]] if linked else None].append(pattern)
     plain = groups.pop(None, [])
     branches = list(groups.values())
     while branches and not any(root in pattern for pattern in plain):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.hierarchy.cycles import Rings, rings_of
+from rdflib_granule.hierarchy.algorithms import Cycles, cycles_of
 from rdflib_granule.hierarchy.facts import ABSENT, Facts, Kind
 from rdflib_granule.hierarchy.layout import NO_IDS, Layout, Patch
 from rdflib_granule.hierarchy.queries import Queries
@@ -115,14 +115,14 @@ class Hierarchy(Queries):
         return inside, self._ids(_expand(np.maximum(spans, size)), unknown)
 
     @cached_property
-    def rings(self) -> Rings:
+    def rings(self) -> Cycles:
         """The cycles, as positions."""
         # A cycle has an edge that the search found pointing back, or one that the patch adds.
         added_forks = self._patch.relations["above"].added.rows.values()
         heads = np.concatenate([self._layout.cycle_heads, added_forks])
         if not len(heads):
-            return Rings(NO_IDS, NO_IDS, NO_IDS)
-        return rings_of(self._edges_up(self._above(heads)))
+            return Cycles(NO_IDS, NO_IDS, NO_IDS)
+        return cycles_of(self._edges_up(self._above(heads)))
 
     def _locate(self, ids: ArrayLike) -> tuple[Uint32s, Uint32s]:
         """The positions of the ids that have one, and the distinct ids that have none."""

@@ -14,15 +14,14 @@ from rdflib_granule.hierarchy.numbering import Numbering
 from rdflib_granule.hierarchy.relation import Relation
 from rdflib_granule.hierarchy.spanning import span
 from rdflib_granule.succinct.integer_set import IntegerSet
-from rdflib_granule.succinct.integers import Uint32s, as_uint32, check_range, distinct
+from rdflib_granule.succinct.integers import NO_IDS, Uint32s, as_uint32, check_range, distinct
 from rdflib_granule.succinct.matrix import Matrix
 from rdflib_granule.succinct.nesting import Nesting
 from rdflib_granule.succinct.parentheses import Parentheses
 from rdflib_granule.succinct.parts import Structure, size_in_bytes
 from rdflib_granule.succinct.permutation import Permutation
 
-NO_IDS = np.empty(0, np.uint32)
-_NO_PAIRS = np.empty((0, 2), np.uint32)
+_NO_PAIRS = NO_IDS.reshape(0, 2)
 
 # Dense ids are mostly asked about, so the way back from positions takes a quarter of an array.
 # Term ids are often listed, so theirs takes a whole one.

@@ -10,8 +10,8 @@ from rdflib.namespace import RDF, RDFS
 from rdflib.term import IdentifiedNode, URIRef
 
 from rdflib_granule.errors import HootError, Inconsistent
+from rdflib_granule.hierarchy.algorithms import strong_components
 from rdflib_granule.hoot import mapping
-from rdflib_granule.hoot.components import strong_components
 from rdflib_granule.hoot.names import is_data
 from rdflib_granule.hoot.normal import extract, tidied
 from rdflib_granule.hoot.printing import spell_object
@@ -69,7 +69,7 @@ class Admission:
         self._refusals.setdefault(at, statement.error(f"refused {name}: {cause}"))
 
     def _admit(self) -> list[Triple]:
-        groups = list(strong_components(self._needs))
+        groups = strong_components(self._needs)
         while True:
             solver, starts = Solver(self._theory), dict[int, int]()
             for group in groups:

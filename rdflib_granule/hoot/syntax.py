@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 from rdflib.term import URIRef
 
 from rdflib_granule.errors import HootError, InvalidArgument
-from rdflib_granule.hoot.components import strong_components
+from rdflib_granule.hierarchy.algorithms import strong_components
 from rdflib_granule.hoot.grammar import Sentence, Tree, sentences
 from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.names import DEFAULT_PREFIXES, is_data
@@ -182,7 +182,8 @@ def _merged(old: Node, new: Node) -> Node | None:
 def _refuse_sets_in_themselves(members: dict[int, list[int]], place: Statement) -> None:
     number = {node: at for at, node in enumerate(members)}
     inner = [[number[m] for m in each if m in number] for each in members.values()]
-    if any(len(group) > 1 or group[0] in inner[group[0]] for group in strong_components(inner)):
+    groups = strong_components(inner) if any(inner) else []
+    if any(len(group) > 1 or group[0] in inner[group[0]] for group in groups):
         raise place.error("a set cannot be its own member, save under a feature")
 
 

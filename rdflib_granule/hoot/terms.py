@@ -8,6 +8,8 @@ from typing import Final, NamedTuple, TypeAlias
 
 from rdflib.term import IdentifiedNode, Literal, URIRef
 
+from rdflib_granule.hierarchy import algorithms
+
 #: The name of a sort, or a value, which is a sort with one member.
 Symbol: TypeAlias = URIRef | Literal
 #: What lies in all of some symbols.
@@ -92,13 +94,7 @@ def references(nodes: Nodes, root: int = 0) -> Counter[int]:
 
 def reachable(nodes: Nodes, root: int) -> list[int]:
     """List nodes breadth first, so that a node with one way in comes after its parent."""
-    order, seen = [root], {root}
-    for at in order:
-        for child in nodes[at].children:
-            if child not in seen:
-                seen.add(child)
-                order.append(child)
-    return order
+    return algorithms.reachable([root], lambda at: nodes[at].children)
 
 
 def rooted_at(nodes: Nodes, root: int) -> list[Node]:

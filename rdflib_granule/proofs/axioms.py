@@ -13,8 +13,8 @@ from rdflib_granule.entailment.facts import Spellings, StatedFacts
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, TYPE, Wording
-from rdflib_granule.entailment.walks import shortest_path
 from rdflib_granule.hierarchy import Kind
+from rdflib_granule.hierarchy.algorithms import shortest_path
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.claims import Claim, Fact, by, sure
 from rdflib_granule.storage.ids import Ids, ids_of

@@ -16,7 +16,7 @@ from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.feedback import rdfs_rounds
 from rdflib_granule.entailment.relation import Pairs, Relation
 from rdflib_granule.entailment.vocabulary import COMPUTED, QUADRATIC
-from rdflib_granule.entailment.walks import shortest_path
+from rdflib_granule.hierarchy.algorithms import shortest_path
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, by, sure
 from rdflib_granule.proofs.rdfs import RdfsProver

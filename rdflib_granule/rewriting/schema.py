@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import Final, TypeAlias
@@ -15,8 +14,8 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, Wording
-from rdflib_granule.entailment.walks import shortest_path
 from rdflib_granule.hierarchy import Hierarchy, Kind
+from rdflib_granule.hierarchy.algorithms import breadth_first, shortest_path
 from rdflib_granule.sparql.algebra import Term, Triple
 from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
@@ -117,15 +116,9 @@ class Schema:
     def links_below(self, wording: Wording, granules: Collection[Term]) -> Iterator[Triple]:
         """Give the axioms that put something under one of these, nearest first."""
         edges = self.reasoner.granules(wording).facts.by_kind[Kind.SUBSUMED]
-        seen = set(filter(None, map(self.terms.find, granules)))
-        pending = deque(sorted(seen))
-        while pending:
-            node = pending.popleft()
-            for child in edges.image(ids_of(node), backward=True).tolist():
-                if child not in seen:
-                    seen.add(child)
-                    pending.append(child)
-                    yield self._subsumption(wording, child, node)
+        starts = sorted(filter(None, map(self.terms.find, granules)))
+        links = breadth_first(starts, lambda node: edges.image(ids_of(node), True).tolist())
+        return (self._subsumption(wording, child, parent) for parent, child in links)
 
     def why_implied(self, side: int, predicate: Term, class_: Term) -> list[Triple]:
         """Give axioms by which `class_` is among `implied(side, predicate)`."""

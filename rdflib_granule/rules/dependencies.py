@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from rdflib_granule.hierarchy.algorithms import reachable, strong_components
 from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import ConjunctiveQuery
 from rdflib_granule.rules.model import Rule
@@ -59,41 +60,15 @@ class Dependencies:
 
     def leading_to(self, query: ConjunctiveQuery) -> set[int]:
         """Give the rules from which a path leads to the query."""
-        return _reached(self.feeding(query), self.predecessors)
+        return set(reachable(self.feeding(query), self.predecessors.__getitem__))
 
     def following(self, applicable: Iterable[int]) -> set[int]:
         """Give these rules, and those to which a path leads from them."""
-        return _reached(applicable, self.successors)
+        return set(reachable(applicable, self.successors.__getitem__))
 
     def components(self) -> list[list[int]]:
         """Give the strongly connected components, each before those that depend on it."""
-        finished: list[int] = []
-        seen: set[int] = set()
-        # Kosaraju's two searches. Going last to first leaves independent rules in their order.
-        path = [(-1, iter(range(len(self.rules) - 1, -1, -1)))]
-        while path:
-            following = next((at for at in path[-1][1] if at not in seen), None)
-            if following is None:
-                finished.append(path.pop()[0])
-            else:
-                seen.add(following)
-                path.append((following, iter(sorted(self.successors[following], reverse=True))))
-        components = []
-        for at in reversed(finished[:-1]):
-            if at in seen:
-                components.append(sorted(_reached([at], self.predecessors, seen)))
-                seen.difference_update(components[-1])
-        return components
-
-
-def _reached(
-    starts: Iterable[int], edges: Sequence[frozenset[int]], among: set[int] | None = None
-) -> set[int]:
-    reached = set(starts)
-    pending = list(reached)
-    while pending:
-        ends = edges[pending.pop()] - reached
-        ends = ends if among is None else ends & among
-        reached |= ends
-        pending += ends
-    return reached
+        # Numbering the rules from the last leaves independent ones in their order.
+        last = len(self.rules) - 1
+        mirrored = [sorted(last - at for at in ends) for ends in reversed(self.successors)]
+        return [sorted(last - at for at in each) for each in reversed(strong_components(mirrored))]

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any
 
+from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Rule
@@ -58,7 +59,7 @@ def _is_weakly_acyclic(rules: Sequence[Rule], order: TypeOrder) -> bool:
                 edges[position] |= {(at, variable), at}
         for variable in rule.existential:
             edges[at] |= written[variable]
-    return not any(_returns_to(at, edges) for at in range(len(rules)))
+    return not any(at in reachable(edges[at], edges.get) for at in range(len(rules)))
 
 
 def _positions(atoms: Sequence[Atom]) -> dict[Any, set[Any]]:
@@ -67,12 +68,3 @@ def _positions(atoms: Sequence[Atom]) -> dict[Any, set[Any]]:
         for place, term in enumerate(atom.terms):
             positions[term].add((signature(atom), place))
     return positions
-
-
-def _returns_to(start: int, edges: dict[Any, set[Any]]) -> bool:
-    reached, pending = set[Any](), [start]
-    while pending and start not in reached:
-        ends = edges[pending.pop()] - reached
-        reached |= ends
-        pending += ends
-    return start in reached

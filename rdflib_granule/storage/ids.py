@@ -12,6 +12,7 @@ from typing import Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from rdflib_granule.succinct.integers import NO_IDS as NO_IDS
 from rdflib_granule.succinct.integers import distinct
 
 Ids: TypeAlias = NDArray[np.uint32]
@@ -29,7 +30,6 @@ ANY: Final = 0
 KIND: Final = 3
 IRI, BLANK, LITERAL, QUOTED = range(4)
 
-NO_IDS: Final[Ids] = np.empty(0, np.uint32)
 NO_POSITIONS: Final[Positions] = np.empty(0, np.int64)
 NO_ROWS: Final[Rows] = np.empty((0, 4), np.uint32)
 

@@ -1,7 +1,7 @@
 """Checked conversion of what callers pass into the arrays that compiled code reads."""
 
 from collections.abc import Iterator, Set
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,7 @@ from rdflib_granule.errors import IdOutOfRange, InvalidArgument
 
 Uint32s = NDArray[np.uint32]
 UINT32_LIMIT = 1 << 32
+NO_IDS: Final[Uint32s] = np.empty(0, np.uint32)
 
 _Integer = TypeVar("_Integer", bound=np.integer[Any])
 

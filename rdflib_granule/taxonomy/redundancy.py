@@ -27,7 +27,7 @@ from rdflib_granule.entailment.relation import Pairs, Relation, union_of
 from rdflib_granule.entailment.vocabulary import Wording
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.hierarchy import Kind
-from rdflib_granule.hierarchy.cycles import components_of
+from rdflib_granule.hierarchy.algorithms import components_of
 from rdflib_granule.storage.contents import FEEDBACK
 from rdflib_granule.storage.ids import (
     ANY,

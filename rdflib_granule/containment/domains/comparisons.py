@@ -26,10 +26,10 @@ from rdflib_granule.containment.domains.interface import (
     FEW_TRIALS,
     Assignment,
     Case,
-    reached,
     search,
 )
 from rdflib_granule.containment.domains.samples import are_exhaustive, nearest_float, samples
+from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Expression, Term
 from rdflib_granule.sparql.analysis import mentioned, walk
@@ -82,7 +82,7 @@ class Comparisons:
         for low, _, high in _links(case.false):
             below[low].append(high)
         # In this order the least value that fits leaves most room for the rest.
-        variables = sorted(case.variables, key=lambda each: len(reached(each, below)))
+        variables = sorted(case.variables, key=lambda each: len(reachable([each], below.get)))
         terms = samples(*_constants(case), spread=len(variables))
         trials = _MOST_TRIALS if all(map(self.reads, case.true + case.false)) else FEW_TRIALS
         if len(variables) == 1:
@@ -168,7 +168,7 @@ def _chains_hold(low: Term, high: Term, links: list[_Link], case: Case) -> bool:
         if symbol != "!=":
             peers[one].append(other)
             peers[other].append(one)
-    chained = {low, *reached(low, peers)}
+    chained = reachable([low], peers.get)
     typed = (call.arguments for call in case.true if call.function == OF_TYPE)
     types: dict[object, object] = {term: each for term, each in typed if each != ANY_LITERAL}
     types |= {term: _MOMENTS.get(kind_of(term)) for term in chained if not is_variable(term)}
@@ -198,7 +198,7 @@ class _Order:
                 peers[high].append(low)
         for constant in constants:
             if not is_number(constant):
-                self._exact |= reached(constant, peers)
+                self._exact.update(reachable([constant], peers.get))
 
     def is_broken(self, *more: _Link) -> bool:
         """Tell whether some cycle has a strict step, or two terms that must differ.
@@ -237,5 +237,7 @@ def _differing_on_cycles(links: list[_Link]) -> list[_Link]:
     return [
         _Link(low, symbol, high)
         for low, symbol, high in links
-        if symbol in ("<", "!=") and low in reached(high, onward) and high in reached(low, onward)
+        if symbol in ("<", "!=")
+        and low in reachable([high], onward.get)
+        and high in reachable([low], onward.get)
     ]

@@ -81,13 +81,3 @@ def search(
                 yield values
                 return
             stack.append(iter(choices[variables[at + 1]]))
-
-
-def reached(start: Term, edges: Mapping[Term, Iterable[Term]]) -> set[Term]:
-    """Give a term with all that the edges lead to."""
-    seen, pending = {start}, [start]
-    while pending:
-        fresh = set(edges.get(pending.pop(), ())) - seen
-        seen |= fresh
-        pending += fresh
-    return seen

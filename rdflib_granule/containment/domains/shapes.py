@@ -15,7 +15,7 @@ from typing import Any, Final, NamedTuple
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.containment.conjunctive import Undecided
-from rdflib_granule.containment.domains.interface import Assignment, Case, reached
+from rdflib_granule.containment.domains.interface import Assignment, Case
 from rdflib_granule.containment.domains.reals import LOCK, load_z3, real
 from rdflib_granule.containment.domains.regions import (
     AVOIDS,
@@ -29,6 +29,7 @@ from rdflib_granule.containment.domains.regions import (
 )
 from rdflib_granule.geometry.vocabulary import DEFAULT_CRS, GEO, GEOF
 from rdflib_granule.geometry.wkt import is_wkt, load_shapely, shape_of
+from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Term
 
@@ -99,7 +100,7 @@ class _Scene:
         outward = defaultdict(list)
         for one, other in self._pairs(INSIDE):
             outward[one].append(other)
-        self._above = {term: reached(term, outward) for term in terms}
+        self._above = {term: set(reachable([term], outward.get)) for term in terms}
 
     def _pairs(self, relation: str) -> list[tuple[Term, Term]]:
         pairs = [(fact.one, fact.other) for fact in self._facts if fact.relation == relation]

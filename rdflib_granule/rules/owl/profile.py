@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Final
 
 from rdflib.namespace import OWL, RDFS
 from rdflib.term import URIRef
 
-from rdflib_granule.engine.paths import Identity
 from rdflib_granule.entailment import vocabulary as words
-from rdflib_granule.entailment.combinators import WellFormed
+from rdflib_granule.entailment.combinators import Identity, WellFormed
 from rdflib_granule.entailment.reasoner import Reasoner
-from rdflib_granule.entailment.relation import EMPTY, Matches, Pairs, Relation
+from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.owl.conditions import DATATYPES
 from rdflib_granule.rules.owl.lists import COMPILERS, compiled
 from rdflib_granule.rules.owl.tables import FIXED
-from rdflib_granule.storage.ids import Ids, Mask, ids_of
+from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
 
 _ANNOTATIONS: Final = (
@@ -81,29 +80,8 @@ class Profile:
         if predicate == words.TYPE and subject in self._types:
             return Pairs.of(subject, ids_of(self._types[subject]))
         if predicate == self.same_as:
-            return WellFormed(Identity(reasoner, anywhere=True))
+            return WellFormed(reasoner.identity(anywhere=True))
         if predicate in _ORDER_OF:
-            return WellFormed(_Reflexive(reasoner.listed(_ORDER_OF[predicate])))
+            order = reasoner.listed(_ORDER_OF[predicate])
+            return WellFormed(Identity(order.size, order.ends, lambda ids: order.test(ids, ids)))
         return EMPTY
-
-
-class _Reflexive(Relation):
-    """Relates each granule of a hierarchy to itself."""
-
-    def __init__(self, order: Relation) -> None:
-        self._order = order
-
-    @property
-    def size(self) -> int:
-        return self._order.size
-
-    def test(self, subjects: Ids, objects: Ids) -> Mask:
-        same: Mask = subjects == objects
-        return same & self._order.test(subjects, subjects)
-
-    def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
-        rows = self._order.test(keys, keys).nonzero()[0]
-        yield rows, keys[rows]
-
-    def ends(self, backward: bool = False) -> Ids:
-        return self._order.ends()
