@@ -5,6 +5,11 @@ For each, `tests/store/test_workarounds.py` has a test that fails once rdflib no
 Two stay in compiled code, for speed. `storage/terms.pyx` and `sparql/scanner.pyx` fill the slots
 of a `Literal` themselves, since its constructor is slow and respells the text. The first also
 reads them, since its properties are written in Python.
+
+Two subclass rdflib's plugins, which are slow to import, so they stay where they are used.
+`files/rdflib_parsers.py` overrides `newLiteral` and `nodeOrLiteral`, which respell literals, and
+`property_list`, which drops a subject that stands alone. `cli/serializers.py` overrides `label`,
+which respells literals, and `sortProperties`, which fails at a decimal beside a NaN.
 """
 
 from __future__ import annotations

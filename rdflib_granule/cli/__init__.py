@@ -1,6 +1,6 @@
 """The `granule` command.
 
-Each subcommand is one function in `commands/`, registered in `app.py`. These modules import
+Each subcommand is one function in `commands/`, listed in `app.py`. These modules import
 rdflib and the store inside their functions, so that help and usage errors come at once.
 """
 

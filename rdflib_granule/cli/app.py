@@ -23,8 +23,8 @@ from rdflib_granule.cli.commands.query import query
 from rdflib_granule.cli.commands.rewrite import rewrite
 from rdflib_granule.cli.commands.rules import rules
 from rdflib_granule.cli.commands.serve import serve
-from rdflib_granule.cli.parsing import Command, Group
-from rdflib_granule.cli.terminal import ExitCode, complain, harmless
+from rdflib_granule.cli.terminal import ExitCode, complain, escape_controls
+from rdflib_granule.cli.typer_classes import Command, Group
 from rdflib_granule.errors import GranuleError
 
 # Not every version of typer exports the base of its usage errors.
@@ -73,7 +73,10 @@ def _granule(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, by default the process's own, and return its exit code."""
+    """Run the command with these arguments, by default the process's own.
+
+    Returns the exit code, an `ExitCode`. A failure is printed on standard error, and not raised.
+    """
     if arguments is None and len(sys.argv) == 1:
         arguments = ["--help"]
     # rdflib logs a traceback for each ill-typed literal, though such literals are valid RDF.
@@ -90,7 +93,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(str(error))
         return ExitCode.BAD_INPUT
     except Exception:  # noqa: BLE001 (Python would exit with 1, which scripts read as "no")
-        print(harmless(traceback.format_exc()), end="", file=sys.stderr)
+        print(escape_controls(traceback.format_exc()), end="", file=sys.stderr)
         return ExitCode.BUG
     if code == ExitCode.BROKEN_PIPE:
         # Python flushes standard output as it exits, and would report the closed pipe then.

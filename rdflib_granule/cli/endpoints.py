@@ -8,6 +8,7 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import repeated
 from rdflib_granule.errors import InvalidArgument
 
 if TYPE_CHECKING:
@@ -24,12 +25,7 @@ FilesOrOntology = Annotated[
         "With --endpoint, the ontology, which may be the URL of an endpoint.",
     ),
 ]
-Urls = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--endpoint", metavar="URL", help="Also read this SPARQL endpoint. May be repeated."
-    ),
-]
+Urls = Annotated[list[str] | None, repeated("--endpoint", "URL", "Also read this SPARQL endpoint.")]
 CredentialsFile = Annotated[
     Path | None,
     typer.Option(
@@ -40,11 +36,15 @@ CredentialsFile = Annotated[
 ]
 
 
+def is_url(source: str) -> bool:
+    return source.startswith(("http://", "https://"))
+
+
 def read_credentials(file: Path | None) -> "list[Endpoint]":
     if file is None:
         return []
     try:
-        listed = json.loads(options.read_query(None, file))
+        listed = json.loads(options.read_text(file))
     except json.JSONDecodeError as error:
         raise InvalidArgument(f"{file}, line {error.lineno}: {error.msg}") from None
     if not isinstance(listed, dict) or not all(
@@ -56,12 +56,14 @@ def read_credentials(file: Path | None) -> "list[Endpoint]":
 
 
 def federated(sources: list[str], urls: list[str], known: "list[Endpoint]") -> "Graph":
+    """A graph over the endpoints at `urls`, whose ontology is in `sources`."""
+
     def endpoint(url: str) -> "Endpoint":
         return next((each for each in known if each.url == url), None) or granule.Endpoint(url)
 
     endpoints = list(map(endpoint, urls))
-    if not any(source.startswith(("http://", "https://")) for source in sources):
-        ontology = options.load_data(list(map(Path, sources)), options.Regime.NONE)
+    if not any(map(is_url, sources)):
+        ontology = options.load_data(sources)
         return granule.federate(ontology, endpoints)
     if len(sources) > 1:
         raise InvalidArgument("the ontology is either files or one endpoint")

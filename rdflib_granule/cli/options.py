@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
@@ -9,9 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 import rdflib_granule as granule
-from rdflib_granule.cli.output import chosen_syntax, format_suffix
+from rdflib_granule.cli.output import chosen_syntax
 from rdflib_granule.cli.terminal import progress_bar
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.syntaxes import format_suffix
 
 if TYPE_CHECKING:
     from rdflib import Graph, URIRef
@@ -51,6 +53,19 @@ FORMAT_OF_SUFFIX = {
     ".xml": Format.XML,
 }
 
+
+def flag(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+def number(name: str, least: int, text: str) -> Any:
+    return typer.Option(name, metavar="N", min=least, help=text)
+
+
+def repeated(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=f"{text} May be repeated.")
+
+
 DataFiles = Annotated[
     list[Path],
     typer.Argument(metavar="FILES", help="RDF files or folders of them; - is standard input."),
@@ -74,17 +89,11 @@ QueryFile = Annotated[
 ]
 Entailment = Annotated[Regime, typer.Option("--entailment", help="What to infer.")]
 NoReflexive = Annotated[
-    bool,
-    typer.Option("--no-reflexive", help="Infer no term under itself, unless by way of a cycle."),
+    bool, flag("--no-reflexive", "Infer no term under itself, unless by way of a cycle.")
 ]
 # So that a script can give all commands the same options of reasoning.
-IdleNoReflexive = Annotated[
-    bool, typer.Option("--no-reflexive", help="For `infer`; it changes no answer here.")
-]
-RuleFiles = Annotated[
-    list[Path] | None,
-    typer.Option("--rules", metavar="FILE", help="Also infer by these rules. May be repeated."),
-]
+IdleNoReflexive = Annotated[bool, flag("--no-reflexive", "For `infer`; it changes no answer here.")]
+RuleFiles = Annotated[list[Path] | None, repeated("--rules", "FILE", "Also infer by these rules.")]
 OutputFormat = Annotated[
     Format | None,
     typer.Option(
@@ -114,14 +123,11 @@ Timeout = Annotated[
     float | None,
     typer.Option("--timeout", metavar="SECONDS", min=0, help="Give up on a query after this long."),
 ]
-MaxRows = Annotated[
-    int | None,
-    typer.Option("--max-rows", metavar="N", min=0, help="Give up if a step makes more rows."),
-]
+MaxRows = Annotated[int | None, number("--max-rows", 0, "Give up if a step makes more rows.")]
 
 
 def _supply_contexts(ctx: typer.Context, pairs: list[str] | None) -> None:
-    """They stay in force until the command ends, for every file that it reads."""
+    """Register local copies of JSON-LD contexts, until the command ends."""
     if not pairs:
         return
     from rdflib_granule.files.contexts import local_contexts
@@ -155,9 +161,13 @@ Contexts = Annotated[
 ]
 
 
-def load_data(files: list[Path], entailment: Regime, rules: list[Path] | None = None) -> "Graph":
+def load_data(
+    files: Sequence[Path | str], entailment: Regime = Regime.NONE, rules: list[Path] | None = None
+) -> "Graph":
+    """Load files or open a store, with a progress bar."""
+    paths = map(Path, files)
     with progress_bar("Loading") as progress:
-        graph = granule.load(*files, entailment=entailment.value, rules=rules, progress=progress)
+        graph = granule.load(*paths, entailment=entailment.value, rules=rules, progress=progress)
     if rules:
         _bind_rule_prefixes(cast("granule.GranuleStore", graph.store))
     return graph
@@ -200,10 +210,19 @@ def check_spark_options(
 
 
 def read_query(text: str | None, file: Path | None) -> str:
+    """The query given by -q or by -f. Exactly one of them must be given."""
     if text is not None and file is None:
         return text
     if text is not None or file is None:
         raise InvalidArgument("give one query, with either -q TEXT or -f FILE")
+    return read_text(file)
+
+
+def read_optional_query(text: str | None, file: Path | None) -> str | None:
+    return None if text is None and file is None else read_query(text, file)
+
+
+def read_text(file: Path) -> str:
     try:
         content = sys.stdin.buffer.read() if file == Path("-") else file.read_bytes()
         return content.decode("utf-8-sig")
@@ -219,22 +238,20 @@ def chosen_format(format: Format | None, output: Path | None) -> Format | None:
 
 
 def refuse_data_suffix(output: Path | None, written: str) -> None:
-    """For results that have one syntax only, which must not pass for RDF or for rows."""
+    """Refuse to write a result that is `written`, such as text, to a file named as RDF or rows."""
     if output is not None and (suffix := format_suffix(output)) in FORMAT_OF_SUFFIX:
         raise InvalidArgument(f"cannot write {output}: the result is {written}, not {suffix}")
 
 
-def number(name: str, least: int, text: str) -> Any:
-    return typer.Option(name, metavar="N", min=least, help=text)
-
-
 def given(**values: Any) -> dict[str, Any]:
+    """Those of the options that the user gave."""
     return {
         name: value for name, value in values.items() if value is not None and value is not False
     }
 
 
 def refuse(when: str, **values: Any) -> None:
+    """Raise if one of these options was given. `when` ends the message."""
     for name in given(**values):
         raise InvalidArgument(f"--{name.replace('_', '-')} cannot be used {when}")
 

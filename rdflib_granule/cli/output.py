@@ -4,29 +4,23 @@ import os
 import shutil
 import signal
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import typer
 
-from rdflib_granule.cli.terminal import ExitCode, harmless
+from rdflib_granule.cli.terminal import ExitCode, escape_controls, on_termination
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.syntaxes import COMPRESSION_MODULES, format_suffix
 
-_COMPRESSION_MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 # These name no syntax, and leave the choice to the command.
 _PLAIN_SUFFIXES = ("", ".txt", ".text", ".log", ".out")
 
 Syntax = TypeVar("Syntax")
-
-
-def format_suffix(path: Path) -> str:
-    """The suffix that names the format, which that of a compression may follow."""
-    is_compressed = path.suffix.lower() in _COMPRESSION_MODULES
-    return (path.with_suffix("") if is_compressed else path).suffix.lower()
+Write = Callable[[Iterable[str | bytes]], None]
 
 
 def chosen_syntax(
@@ -36,19 +30,16 @@ def chosen_syntax(
     if given is not None or path is None or (suffix := format_suffix(path)) in _PLAIN_SUFFIXES:
         return given
     if suffix not in of_suffix:
+        *others, last = of_suffix
         raise InvalidArgument(
             f"cannot write {path} in a syntax that its suffix names; "
-            f"name it {_alternatives(list(of_suffix))}, or give --format"
+            f"name it {', '.join(others)} or {last}, or give --format"
         )
     return of_suffix[suffix]
 
 
-def _alternatives(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} or {names[-1]}" if len(names) > 1 else names[0]
-
-
 @contextmanager
-def open_output(path: Path | None) -> Iterator[Callable[[Iterable[str | bytes]], None]]:
+def open_output(path: Path | None) -> Iterator[Write]:
     """A function that writes text as UTF-8, piece by piece. Bytes must be UTF-8 already.
 
     Open it before the work starts, so that a wrong path does not cost a long load.
@@ -58,7 +49,7 @@ def open_output(path: Path | None) -> Iterator[Callable[[Iterable[str | bytes]],
     def write(pieces: Iterable[str | bytes]) -> None:
         for piece in pieces:
             if is_terminal:
-                piece = harmless(piece if isinstance(piece, str) else piece.decode())
+                piece = escape_controls(piece if isinstance(piece, str) else piece.decode())
             if isinstance(piece, str):
                 piece = piece.encode(errors="backslashreplace")
             # Only the write is guarded: making the next piece may fail for reasons of its own.
@@ -73,8 +64,8 @@ def open_output(path: Path | None) -> Iterator[Callable[[Iterable[str | bytes]],
         try:
             stream = stack.enter_context(_open(path))
             is_terminal = stream.isatty()
-            if path is not None and path.suffix.lower() in _COMPRESSION_MODULES:
-                stream = stack.enter_context(_compressing(stream, path))
+            if path is not None and path.suffix.lower() in COMPRESSION_MODULES:
+                stream = stack.enter_context(_closing(_compressing(stream, path)))
         except OSError as error:
             raise _failure(name, error) from error
         yield write
@@ -102,8 +93,14 @@ def _open(path: Path | None) -> Iterator[BinaryIO]:
     else:
         target = path.resolve()
         unfinished = target.with_name(f".{target.name}.{os.getpid()}.part")
+
+        def remove_and_end(number: int, _: object) -> None:
+            unfinished.unlink(missing_ok=True)
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
         try:
-            with _removed_if_terminated(unfinished):
+            with on_termination(remove_and_end):
                 with _closing(unfinished.open("xb")) as stream:
                     if target.exists():
                         shutil.copymode(target, unfinished)
@@ -113,39 +110,12 @@ def _open(path: Path | None) -> Iterator[BinaryIO]:
             unfinished.unlink(missing_ok=True)
 
 
-@contextmanager
-def _compressing(stream: BinaryIO, path: Path) -> Iterator[BinaryIO]:
-    module = import_module(_COMPRESSION_MODULES[path.suffix.lower()])
+def _compressing(stream: BinaryIO, path: Path) -> Any:
+    module = import_module(COMPRESSION_MODULES[path.suffix.lower()])
     if module.__name__ == "gzip":
         # Its header would otherwise name the unfinished file, and differ from run to run.
-        compressed = module.GzipFile(path.name, "wb", 6, stream, mtime=0)
-    else:
-        compressed = module.open(stream, "wb")
-    try:
-        yield compressed
-    except BaseException:
-        with suppress(OSError):
-            compressed.close()
-        raise
-    compressed.close()
-
-
-@contextmanager
-def _removed_if_terminated(path: Path) -> Iterator[None]:
-    """These signals end a process without running its `finally` clauses."""
-
-    def remove_and_end(number: int, _: object) -> None:
-        path.unlink(missing_ok=True)
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-
-    with ExitStack() as handlers:
-        if threading.current_thread() is threading.main_thread():
-            for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
-                if signal.getsignal(number) is signal.SIG_DFL:
-                    signal.signal(number, remove_and_end)
-                    handlers.callback(signal.signal, number, signal.SIG_DFL)
-        yield
+        return module.GzipFile(path.name, "wb", 6, stream, mtime=0)
+    return module.open(stream, "wb")
 
 
 @contextmanager
@@ -153,7 +123,8 @@ def _closing(stream: BinaryIO) -> Iterator[BinaryIO]:
     """Close a stream without letting its last flush hide the failure that came first."""
     try:
         yield stream
-        stream.flush()
-    finally:
+    except BaseException:
         with suppress(OSError):
             stream.close()
+        raise
+    stream.close()

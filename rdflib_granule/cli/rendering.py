@@ -6,7 +6,7 @@ from typing import cast
 from rdflib import Graph
 from rdflib.query import Result
 
-from rdflib_granule.cli import syntaxes
+from rdflib_granule.cli import serializers
 from rdflib_granule.cli.options import Format
 from rdflib_granule.cli.table import table
 from rdflib_granule.errors import InvalidArgument
@@ -21,9 +21,9 @@ _ROW_WRITERS = {
     Format.XML: solutions.as_xml,
 }
 _GRAPH_WRITERS: dict[Format, Callable[[Graph], str]] = {
-    Format.JSON: syntaxes.json_ld,
+    Format.JSON: serializers.json_ld,
     Format.XML: lambda graph: graph.serialize(format="xml"),
-    Format.TURTLE: syntaxes.turtle,
+    Format.TURTLE: serializers.turtle,
     Format.NTRIPLES: lambda graph: graph.serialize(format="nt"),
 }
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from rdflib.term import Literal, Node, URIRef
 from rich.cells import cell_len
 
-from rdflib_granule.cli.terminal import harmless
+from rdflib_granule.cli.terminal import escape_controls
 
 # Widths come from the first rows alone, so that the rest can stream.
 _SAMPLE_ROWS = 1000
@@ -25,9 +25,10 @@ def table(
     # Plain strings sort by their characters, which puts the longer of nested namespaces first.
     namespaces = sorted(((str(iri), prefix) for prefix, iri in prefixes.items()), reverse=True)
     cells = (
-        [harmless(_text(term, namespaces).translate(_ONE_LINE)) for term in row] for row in rows
+        [escape_controls(_text(term, namespaces).translate(_ONE_LINE)) for term in row]
+        for row in rows
     )
-    names = [harmless(name.translate(_ONE_LINE)) for name in names]
+    names = [escape_controls(name.translate(_ONE_LINE)) for name in names]
     sample = list(islice(cells, _SAMPLE_ROWS))
     columns = zip(names, *sample, strict=True)
     widths = [min(max(map(cell_len, column)), _WIDEST_COLUMN) for column in columns]

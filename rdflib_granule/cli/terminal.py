@@ -1,7 +1,9 @@
 """What the command tells its caller apart from results: exit codes, errors and progress."""
 
 import re
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -22,14 +24,26 @@ class ExitCode(IntEnum):
     BROKEN_PIPE = 141  # What a shell reports for a process ended by SIGPIPE.
 
 
-def harmless(text: str) -> str:
+def escape_controls(text: str) -> str:
     """Spell out the characters by which data could command a terminal, or reorder what it shows."""
     return _CONTROL.sub(lambda control: f"\\u{ord(control[0]):04X}", text)
 
 
 def complain(message: str) -> None:
     """Print one line on standard error."""
-    print(f"granule: {harmless(' '.join(message.splitlines()))}", file=sys.stderr)
+    print(f"granule: {escape_controls(' '.join(message.splitlines()))}", file=sys.stderr)
+
+
+@contextmanager
+def on_termination(handler: Callable[[int, object], None]) -> Iterator[None]:
+    """Handle SIGTERM and SIGHUP, which by default end a process without its `finally` clauses."""
+    with ExitStack() as handlers:
+        if threading.current_thread() is threading.main_thread():
+            for number in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
+                if signal.getsignal(number) is signal.SIG_DFL:
+                    signal.signal(number, handler)
+                    handlers.callback(signal.signal, number, signal.SIG_DFL)
+        yield
 
 
 @contextmanager

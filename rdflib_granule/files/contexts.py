@@ -11,8 +11,8 @@ from typing import Any, Final, TypeAlias
 from urllib.parse import urljoin
 
 from rdflib_granule.errors import InputError, InvalidArgument
-from rdflib_granule.files.holding import LARGEST_HELD, json_of
 from rdflib_granule.files.problems import BeyondLimit, Unreadable
+from rdflib_granule.files.size_limits import LARGEST_HELD, json_of
 from rdflib_granule.files.sources import files_of
 from rdflib_granule.files.text import Text
 
@@ -145,7 +145,7 @@ def _copy_of(name: str, iri: str) -> Any:
         )
     try:
         document = _parsed(copy)
-    except (InputError, Unreadable, OSError, TypeError, ValueError) as error:
+    except (InputError, BeyondLimit, Unreadable, OSError, TypeError, ValueError) as error:
         kind = BeyondLimit if isinstance(error, BeyondLimit) else Unreadable
         raise kind(f"the copy of the context <{iri}> cannot be read as JSON: {error}") from error
     if not isinstance(document, dict) or "@context" not in document:
@@ -159,4 +159,4 @@ def _parsed(copy: str | PathLike[str] | Mapping[str, Any]) -> Any:
     with files_of([copy]) as files:
         if len(files) > 1:
             raise Unreadable(f"{copy} is a folder")
-        return json_of(Text(files[0], lambda _: None))
+        return json_of(Text(files[0]))

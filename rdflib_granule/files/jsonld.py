@@ -22,9 +22,9 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat
 from rdflib.term import URIRef
 
 from rdflib_granule.files.contexts import with_contexts_inline
-from rdflib_granule.files.holding import check_json, json_of
-from rdflib_granule.files.problems import BeyondLimit, Irregular, Unreadable
-from rdflib_granule.files.rows import Document, Target, parser_of, scan_parsed, term_id
+from rdflib_granule.files.problems import Irregular, Unreadable
+from rdflib_granule.files.scanning import Destination, Document, parser_of, scan_parsed, term_id
+from rdflib_granule.files.size_limits import check_json, json_of
 from rdflib_granule.files.text import Text
 
 _CONTEXT: Final = re.compile(r'"@context"\s*:\s*')
@@ -45,15 +45,13 @@ _BATCH: Final = 1 << 12
 _TAG: Final = re.compile(r"[a-zA-Z]+(-[a-zA-Z0-9]+)*")
 
 
-def read_json_ld(text: Text, target: Target) -> Document:
+def read_json_ld(text: Text, target: Destination) -> Document:
     head = text.head().decode(errors="ignore").strip()
     if not head.startswith(("{", "[")):
         raise Unreadable("JSON-LD must be an object or an array", 1, 1)
     check_json(text, is_streamed=True)
     try:
         document = _parse(text, lambda: json_of(text), target)
-    except BeyondLimit:
-        raise
     except Unreadable as problem:
         text.check_encoding()
         if "LoadDocumentCallback" not in str(problem):
@@ -72,14 +70,10 @@ def read_json_ld(text: Text, target: Target) -> Document:
     return document
 
 
-def _parse(chunks: Iterable[bytes], as_json: Callable[[], Any], target: Target) -> Document:
-    with suppress(Irregular):
-        try:
-            return scan_parsed(_scannable(chunks), RdfFormat.JSON_LD, target, edit=_defined_only)
-        except BeyondLimit:
-            raise
-        except Unreadable:
-            pass  # The mistake may be under an undefined key, where it does not count.
+def _parse(chunks: Iterable[bytes], as_json: Callable[[], Any], target: Destination) -> Document:
+    # A mistake may be under an undefined key, where it does not count.
+    with suppress(Irregular, Unreadable):
+        return scan_parsed(_scannable(chunks), RdfFormat.JSON_LD, target, edit=_defined_only)
     if _is_well_formed(chunks, target):
         with suppress(Irregular):
             return scan_parsed(chunks, RdfFormat.JSON_LD, target, lenient=False)
@@ -105,7 +99,7 @@ def _defined_only(lines: bytes) -> bytes:
     return _UNDEFINED_VALUE.sub(b"", lines) if _BEFORE_UNDEFINED_VALUE.search(lines) else lines
 
 
-def _is_well_formed(chunks: Iterable[bytes], target: Target) -> bool:
+def _is_well_formed(chunks: Iterable[bytes], target: Destination) -> bool:
     """Tell whether the terms are, up to any mistake that the strict parser is left to judge."""
     with suppress(Unreadable), parser_of(chunks, RdfFormat.JSON_LD, target) as quads:
         while lines := pyoxigraph.serialize(islice(quads, _BATCH), format=RdfFormat.N_QUADS):
@@ -128,7 +122,9 @@ def _has_undefined_key(quad: Quad) -> bool:
     return ":" not in quad.predicate.value or quad.predicate.value.startswith("_:")
 
 
-def _without_undefined(keys: set[str], as_json: Callable[[], Any], target: Target) -> list[bytes]:
+def _without_undefined(
+    keys: set[str], as_json: Callable[[], Any], target: Destination
+) -> list[bytes]:
     """Give the document without these keys, and all under them, wherever they are undefined.
 
     That depends on the context in force. So each use gets a mark among its values, and the parser
@@ -158,7 +154,7 @@ def _uses(keys: set[str], value: Any) -> Iterator[tuple[dict[str, Any], str]]:
                 yield from _uses(keys, item)
 
 
-def _parse_term_by_term(chunks: Iterable[bytes], target: Target, lenient: bool) -> Document:
+def _parse_term_by_term(chunks: Iterable[bytes], target: Destination, lenient: bool) -> Document:
     def id_of(term: object) -> int:
         if isinstance(term, NamedNode):
             return target.terms.intern(URIRef(term.value))

@@ -26,12 +26,12 @@ class Unreadable(Exception):
         self.line, self.column = line or 0, column or 0
 
 
-class BeyondLimit(Unreadable):
-    pass
+class BeyondLimit(Exception):
+    """Names the limit that a file goes beyond. No other reader is tried after it."""
 
 
 class Irregular(Exception):
-    """A fast reader met something that only a slower one can judge."""
+    """A fast reader met a rare form or a mistake, so a slower reader must start again."""
 
 
 def term_too_large() -> BeyondLimit:

@@ -1,4 +1,7 @@
-"""rdflib's own parsers, for N3, generalized triples and unusual RDF/XML. They are slow."""
+"""Reads N3, generalized triples and unusual RDF/XML with rdflib's parsers, which are slow.
+
+The methods overridden here are not documented by rdflib, so `workarounds.py` lists them.
+"""
 
 from __future__ import annotations
 
@@ -12,16 +15,21 @@ from xml.sax.xmlreader import InputSource
 import numpy as np
 from rdflib.exceptions import ParserError
 from rdflib.graph import Graph, QuotedGraph
+from rdflib.namespace import XSD
+from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
+from rdflib.plugins.parsers.rdfxml import create_parser
+from rdflib.plugins.parsers.trig import TrigSinkParser
 from rdflib.plugins.stores.memory import SimpleMemory
-from rdflib.term import BNode
+from rdflib.term import BNode, Literal, Node, URIRef
 
-from rdflib_granule.files.holding import check_size
 from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
-from rdflib_granule.files.rows import Document, Target
+from rdflib_granule.files.scanning import Destination, Document
+from rdflib_granule.files.size_limits import check_size
 from rdflib_granule.files.text import Text, stream_of
-from rdflib_granule.storage.spelling import keeps_spellings
+from rdflib_granule.storage.spelling import keeps_spellings, literal_read
 from rdflib_granule.workarounds import n3_mistake, n3_prefixes
 
+_NUMBER: Final = re.compile(r"[-+]?(?=\.?\d)\d*(\.\d*)?([eE][-+]?\d+)?")
 _NO_PROPERTY: Final = re.compile(r"(?:[\s;]|#.*\n)*")
 
 
@@ -30,7 +38,7 @@ class _Collector(SimpleMemory):
 
     context_aware = formula_aware = graph_aware = True
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Destination) -> None:
         super().__init__()
         self._target, self._ids = target, array("I")
         self._default = BNode()
@@ -54,40 +62,53 @@ class _Collector(SimpleMemory):
         return Document(np.frombuffer(self._ids, np.uint32).reshape(-1, 4), self._prefixes)
 
 
-def parse_n3(text: Text, target: Target) -> Document:
-    from rdflib.plugins.parsers.notation3 import SinkParser
+class _VerbatimSink(RDFSink):
+    """Keeps the lexical form of a typed literal, which rdflib's sink would normalize."""
 
-    return _parse_with(SinkParser, "N3", text, target)
+    def newLiteral(self, s: str, dt: URIRef | None, lang: str | None) -> Literal:  # noqa: N802
+        return literal_read(s, dt) if dt else super().newLiteral(s, dt, lang)
 
 
-def parse_generalized(text: Text, target: Target) -> Document:
-    """Read Turtle or TriG in which any term may be a subject or a predicate."""
-    from rdflib.plugins.parsers.trig import TrigSinkParser
+class _VerbatimParser(SinkParser):
+    """Keeps the lexical form of a bare number, which rdflib's parser makes a Python number."""
 
-    class Parser(TrigSinkParser):
-        def property_list(self, argstr: str, i: int, subj: Any) -> int:
-            """Refuse a term that stands alone, which rdflib would drop in silence."""
-            end = super().property_list(argstr, i, subj)
-            if not isinstance(subj, BNode) and _NO_PROPERTY.fullmatch(argstr, i, end):
-                self.BadSyntax(argstr, i, "a predicate must follow the subject")
+    def nodeOrLiteral(self, argstr: str, i: int, res: Any) -> int:  # noqa: N802
+        end = super().nodeOrLiteral(argstr, i, res)
+        if end < 0 or isinstance(res[-1], Node) or not keeps_spellings():
             return end
+        if number := _NUMBER.fullmatch(argstr[i:end].split()[-1]):
+            datatype = XSD.double if number[2] else XSD.decimal if number[1] else XSD.integer
+            res[-1] = literal_read(number[0], datatype)
+        return end
 
-    return _parse_with(Parser, "Turtle", text, target)
+
+class _GeneralizedParser(_VerbatimParser, TrigSinkParser):
+    def property_list(self, argstr: str, i: int, subj: Any) -> int:
+        """Refuse a term that stands alone, which rdflib would drop in silence."""
+        end = super().property_list(argstr, i, subj)
+        if not isinstance(subj, BNode) and _NO_PROPERTY.fullmatch(argstr, i, end):
+            self.BadSyntax(argstr, i, "a predicate must follow the subject")
+        return end
 
 
-def _parse_with(parser_type: type, syntax: str, text: Text, target: Target) -> Document:
-    from rdflib.plugins.parsers.notation3 import BadSyntax
+def parse_n3(text: Text, target: Destination) -> Document:
+    return _parse_with(_VerbatimParser, "N3", text, target)
 
-    from rdflib_granule.files.verbatim import VerbatimSink, with_verbatim_numbers
 
+def parse_generalized(text: Text, target: Destination) -> Document:
+    """Read Turtle or TriG in which any term may be a subject or a predicate."""
+    return _parse_with(_GeneralizedParser, "Turtle", text, target)
+
+
+def _parse_with(
+    parser_type: type[SinkParser], syntax: str, text: Text, target: Destination
+) -> Document:
     check_size(text)
     collector, content = _Collector(target), b"".join(text).decode()
     # The parser knows no line that ends in a lone carriage return.
     if "\n" not in content:
         content = content.replace("\r", "\n")
-    if keeps_spellings():
-        parser_type = with_verbatim_numbers(parser_type)
-    sink = VerbatimSink(collector.graph())
+    sink = _VerbatimSink(collector.graph())
     parser = parser_type(sink, baseURI=target.base, turtle=syntax != "N3")
     try:
         parser.loadBuf(content)
@@ -113,9 +134,7 @@ def _parse_with(parser_type: type, syntax: str, text: Text, target: Target) -> D
     return collector.document()
 
 
-def parse_rdf_xml(chunks: Iterable[bytes], target: Target) -> Document:
-    from rdflib.plugins.parsers.rdfxml import create_parser
-
+def parse_rdf_xml(chunks: Iterable[bytes], target: Destination) -> Document:
     collector, source = _Collector(target), InputSource()
     source.setPublicId(target.base)
     source.setByteStream(stream_of(chunks))

@@ -15,7 +15,6 @@ from xml.parsers import expat
 from pyoxigraph import RdfFormat
 from rdflib.namespace import OWL, RDF
 
-from rdflib_granule.files.formats import CONVERT, WEB_PAGE
 from rdflib_granule.files.problems import (
     LARGEST_ENTITIES,
     LARGEST_TERM,
@@ -24,8 +23,8 @@ from rdflib_granule.files.problems import (
     Unreadable,
     term_too_large,
 )
-from rdflib_granule.files.rdflib_parsers import parse_rdf_xml
-from rdflib_granule.files.rows import Document, Target, scan_parsed
+from rdflib_granule.files.scanning import Destination, Document, scan_parsed
+from rdflib_granule.files.syntaxes import CONVERT, WEB_PAGE
 from rdflib_granule.files.text import Text
 
 _REFERENCE: Final = re.compile(r"&([^\s&;#]+);")
@@ -42,13 +41,13 @@ _CUT_SHORT: Final = (
 )
 
 
-def read_rdf_xml(text: Text, target: Target) -> Document:
+def read_rdf_xml(text: Text, target: Destination) -> Document:
     checker = _Checker()
     try:
         document = scan_parsed(checker.regular(text), RdfFormat.RDF_XML, target)
-    except BeyondLimit:
-        raise
     except (Irregular, Unreadable):
+        from rdflib_granule.files.rdflib_parsers import parse_rdf_xml
+
         checker = _Checker()
         try:
             for _ in checker.checked(text):

@@ -1,18 +1,19 @@
-"""Reads one file, by the fastest way that understands it."""
+"""Reads one file with the reader of its syntax, and reports its faults as an `InputError`."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from pkgutil import resolve_name
 
 from rdflib_granule.errors import InputError
-from rdflib_granule.files.formats import Syntax, syntax_of
-from rdflib_granule.files.jsonld import read_json_ld
 from rdflib_granule.files.problems import BeyondLimit, InputLimitExceeded, Unreadable
-from rdflib_granule.files.rdfxml import read_rdf_xml
-from rdflib_granule.files.rows import Document, Target
-from rdflib_granule.files.sources import File
+from rdflib_granule.files.scanning import Destination, Document
+from rdflib_granule.files.sources import File, files_in
+from rdflib_granule.files.syntaxes import AMBIGUOUS_SUFFIXES, syntax_of
 from rdflib_granule.files.text import Text
-from rdflib_granule.files.turtle import read_turtle_family
 from rdflib_granule.storage.ids import NO_ROWS
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -21,17 +22,14 @@ def read_file(
     file: File, terms: TermDictionary, graph: int, progress: Callable[[int], None]
 ) -> Document:
     """Give the file's quads, with `graph` for its default graph. `progress` gets bytes read."""
-    text, target = Text(file, progress), Target(terms, graph, file.base)
+    text, target = Text(file, progress), Destination(terms, graph, file.base)
     try:
         head = text.head()
         if not head:
             return Document(NO_ROWS, warnings=["it is empty"])
-        syntax = syntax_of(head, file.suffix)
-        if syntax is Syntax.RDF_XML:
-            return read_rdf_xml(text, target)
-        if syntax is Syntax.JSON_LD:
-            return read_json_ld(text, target)
-        return read_turtle_family(text, syntax, target)
+        reader = resolve_name(f"{__package__}.{syntax_of(head, file.suffix).reader}")
+        document: Document = reader(text, target)
+        return document
     except BeyondLimit as error:
         raise InputLimitExceeded(f"cannot read {file.name}: {error}") from error
     except (Unreadable, OSError, ValueError) as error:
@@ -49,3 +47,14 @@ def _visible(reason: str) -> str:
         return character if is_seen else f"U+{ord(character):04X}"
 
     return "".join(map(spelled, reason))
+
+
+def overlooked_in(folder: Path) -> list[File]:
+    """The files that look like RDF, but that loading the folder leaves out for their suffix."""
+    return list(filter(_looks_like_rdf, files_in(folder, AMBIGUOUS_SUFFIXES)))
+
+
+def _looks_like_rdf(file: File) -> bool:
+    with suppress(Unreadable, OSError):
+        return bool(re.search(AMBIGUOUS_SUFFIXES[file.suffix], Text(file).head()))
+    return False

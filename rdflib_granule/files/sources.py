@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +13,10 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any, Final, TypeAlias
 
 from rdflib_granule.errors import InputError, InvalidArgument
+from rdflib_granule.files.syntaxes import RDF_SUFFIXES, format_suffix
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
-# Not .xml or .json: in a folder those are more often catalogs and settings.
-_RDF_SUFFIXES: Final = (".ttl", ".nt", ".nq", ".trig", ".n3", ".rdf", ".rdfs", ".owl", ".jsonld")
-_COMPRESSED_SUFFIXES: Final = (".gz", ".bz2", ".xz")
 _URL: Final = re.compile(r"(https?|ftp|file):/", re.IGNORECASE)
 _BLOCK: Final = 1 << 20
 
@@ -36,12 +34,12 @@ class File:
 
     @property
     def suffix(self) -> str:
-        return _format_suffix(Path(self.name))
+        return format_suffix(Path(self.name))
 
 
 @contextmanager
 def files_of(sources: Iterable[Source | Iterable[Source]]) -> Iterator[list[File]]:
-    """Streams are copied to temporary files, which last as long as the context."""
+    """The files of these sources. A stream is copied to a file that lasts for the `with` block."""
     with ExitStack() as copies:
         files: list[File] = []
         for source in flattened(sources):
@@ -57,6 +55,7 @@ def files_of(sources: Iterable[Source | Iterable[Source]]) -> Iterator[list[File
 
 
 def flattened(sources: Any) -> Iterator[Any]:
+    """The paths and open files in nested collections of them."""
     if isinstance(sources, str | os.PathLike) or hasattr(sources, "read"):
         yield sources
     elif isinstance(sources, list | tuple | set | frozenset | Iterator):
@@ -100,24 +99,19 @@ def _on_disk(path: Path) -> File:
     return File(str(path), path, path.resolve().as_uri(), path.stat().st_size)
 
 
-def files_in(folder: Path, suffixes: tuple[str, ...] = _RDF_SUFFIXES) -> list[File]:
+def files_in(folder: Path, suffixes: Container[str] = RDF_SUFFIXES) -> list[File]:
     """Give the visible files that have one of these suffixes, compressed or not."""
     return [
         _on_disk(path)
         for path in sorted(folder.iterdir())
-        if _format_suffix(path) in suffixes and path.name[0] != "." and path.is_file()
+        if format_suffix(path) in suffixes and path.name[0] != "." and path.is_file()
     ]
 
 
 def _rdf_files_in(folder: Path) -> list[File]:
     if not (files := files_in(folder)):
-        raise InputError(f"cannot read {folder}: it holds no {', '.join(_RDF_SUFFIXES)} file")
+        raise InputError(f"cannot read {folder}: it holds no {', '.join(RDF_SUFFIXES)} file")
     return files
-
-
-def _format_suffix(path: Path) -> str:
-    is_compressed = path.suffix.lower() in _COMPRESSED_SUFFIXES
-    return (path.with_suffix("") if is_compressed else path).suffix.lower()
 
 
 def _copied(stream: IO[Any], name: str, copies: ExitStack) -> File:

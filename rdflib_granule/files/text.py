@@ -42,7 +42,7 @@ _DECLARED_ENCODING: Final = re.compile(rb"""\s*<\?xml\s[^>]*?(encoding\s*=\s*["'
 class Text:
     """Each iteration reads the file anew, in chunks. `progress` gets the bytes read from disk."""
 
-    def __init__(self, file: File, progress: Callable[[int], None]) -> None:
+    def __init__(self, file: File, progress: Callable[[int], None] = lambda _: None) -> None:
         self.file, self._progress = file, progress
 
     def __iter__(self) -> Iterator[bytes]:

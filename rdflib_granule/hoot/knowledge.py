@@ -149,7 +149,7 @@ def sources_of(paths: Iterable[str | PathLike[str]]) -> list[Source]:
 
 
 def _text_of(file: File) -> str:
-    text = Text(file, lambda _: None)
+    text = Text(file)
     try:
         text.check_encoding()
         return b"".join(text).decode()

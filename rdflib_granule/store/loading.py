@@ -19,9 +19,8 @@ from rdflib_granule.disk.folder import is_store
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.contexts import Contexts, local_contexts
-from rdflib_granule.files.overlooked import overlooked_in
-from rdflib_granule.files.reading import read_file
-from rdflib_granule.files.rows import Document
+from rdflib_granule.files.reading import overlooked_in, read_file
+from rdflib_granule.files.scanning import Document
 from rdflib_granule.files.sources import File, Source, files_of, flattened
 from rdflib_granule.storage.ids import ANY, KIND, NO_ROWS, QUOTED, G, O, P, Rows, S
 from rdflib_granule.storage.search import distinct

@@ -16,8 +16,8 @@ from rdflib.graph import Graph
 from rdflib.parser import InputSource, StringInputSource
 
 from rdflib_granule import workarounds
+from rdflib_granule.files.graph_parse.rewinding import Rewindable
 from rdflib_granule.files.problems import Irregular
-from rdflib_granule.files.tape import Tape
 from rdflib_granule.storage.ids import G, Rows
 from rdflib_granule.store.database import Database
 
@@ -34,19 +34,19 @@ def parse(
     stream: Any = characters or source.getByteStream()
     if not hasattr(stream, "read") or (not characters and isinstance(stream, TextIOBase)):
         return by_rdflib(source, graph)
-    tape, shortest = Tape(stream), workarounds.SHORTEST_IN_BULK
+    reader, shortest = Rewindable(stream), workarounds.SHORTEST_IN_BULK
     try:
         # Read as rdflib does, since a stream may not take a size.
-        head = tape.read() if syntax in ("turtle", "trig") else tape.read(shortest)
+        head = reader.read() if syntax in ("turtle", "trig") else reader.read(shortest)
         document = None
         if len(head) >= shortest and isinstance(head, str) == bool(characters):
             document = _Document(syntax, source, graph, database)
-            document.read(head, tape)
+            document.read(head, reader)
     except Exception:  # noqa: BLE001 (rdflib's parser will meet the same fault, and name it)
         document = None
     if document is not None:
         return document.add(by_rdflib, stream)
-    if (rewound := tape.rewound()) is not stream:
+    if (rewound := reader.rewound()) is not stream:
         source = copy(source)
         (source.setCharacterStream if characters else source.setByteStream)(rewound)
     return by_rdflib(source, graph)
@@ -64,22 +64,22 @@ class _Document:
         self._id = self._terms.intern(database.names.of(graph, self._terms))
         self._prefixes: Iterable[tuple[str | None, str]] = ()
 
-    def read(self, head: Any, tape: Tape) -> None:
-        from rdflib_granule.files import plain
+    def read(self, head: Any, reader: Rewindable) -> None:
+        from rdflib_granule.files.graph_parse import nquads
 
         syntax, source, into = self._syntax, self._source, (self._terms, self._id)
-        base, chunks = source.getPublicId() or source.getSystemId(), chain([head], tape.chunks())
+        base, chunks = source.getPublicId() or source.getSystemId(), chain([head], reader.chunks())
         if syntax in ("nt", "nquads"):
-            self._rows = plain.read_lines(chunks, syntax == "nquads", *into)
+            self._rows = nquads.read_lines(chunks, syntax == "nquads", *into)
         elif syntax in ("turtle", "trig"):
             base = str(self._graph.absolutize(base or ""))
-            self._rows, prefixes = plain.read_turtle(head, base, syntax == "trig", *into)
+            self._rows, prefixes = nquads.read_turtle(head, base, syntax == "trig", *into)
             self._prefixes = prefixes.items()
         else:
-            from rdflib_granule.files.plain_rdfxml import read_plain_rdf_xml
+            from rdflib_granule.files.graph_parse.rdfxml import read_rdf_xml
 
             _require_standard_sax()
-            self._rows, self._prefixes = read_plain_rdf_xml(
+            self._rows, self._prefixes = read_rdf_xml(
                 chunks, source.getEncoding(), str(base or ""), *into
             )
 

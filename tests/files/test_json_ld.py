@@ -9,7 +9,7 @@ import pytest
 from rdflib import RDF, Graph, Literal, URIRef
 
 import rdflib_granule as granule
-from rdflib_granule.files import holding
+from rdflib_granule.files import size_limits
 
 EX = "http://e/"
 NAME = {"name": f"{EX}name"}
@@ -134,14 +134,14 @@ def test_a_bad_copy_is_named(saved, text, message):
     ("name", "text"), [("a.jsonld", '{"a:p": [%s 1]}'), ("a.n3", "{} <a:p> %s 1 .")]
 )
 def test_what_is_held_whole_must_not_unpack_too_far(tmp_path, monkeypatch, module, name, text):
-    monkeypatch.setattr(holding, "_ALWAYS_HELD", 1 << 16)
+    monkeypatch.setattr(size_limits, "_ALWAYS_HELD", 1 << 16)
     (path := tmp_path / name).write_bytes(module.compress((text % ("1," * 100_000)).encode()))
     with pytest.raises(granule.LimitExceeded, match="unpacks to more than the limit"):
         granule.load(path)
 
 
 def test_an_array_is_held_a_node_at_a_time(load, monkeypatch):
-    monkeypatch.setattr(holding, "LARGEST_HELD", 1 << 17)
+    monkeypatch.setattr(size_limits, "LARGEST_HELD", 1 << 17)
     nodes = [{f"{EX}p": "x" * 1000}] * 300
     assert len(load(nodes)) == 300
     with pytest.raises(granule.LimitExceeded, match="held whole"):

@@ -124,7 +124,9 @@ def test_rdflib_still_needs_the_stand_in_parsers():
 
 
 def test_a_pipe_too_long_to_record_goes_to_rdflib(monkeypatch):
-    monkeypatch.setattr("rdflib_granule.files.tape.MOST_RECORDED", SHORTEST_IN_BULK)
+    monkeypatch.setattr(
+        "rdflib_granule.files.graph_parse.rewinding.MOST_RECORDED", SHORTEST_IN_BULK
+    )
     content = document("nt").encode()
     assert not same_on_both(lambda graph: graph.parse(Pipe(content), format="nt"))
 

@@ -82,6 +82,22 @@ def test_n3_prefixes_and_mistake():
     assert (text[offset:].strip(), cause) == ("un:bound .", 'Prefix "un:" not bound')
 
 
+def test_overridden_methods_of_the_parsers():
+    parser, found = SinkParser(RDFSink(Graph()), baseURI=EX.base, turtle=True), []
+    assert str(RDFSink(Graph()).newLiteral("01", XSD.integer, None)) == "1"
+    parser.nodeOrLiteral("01 .", 0, found)
+    assert found == [1]
+    assert parser.property_list(" .", 0, EX.alone) == 1
+
+
+def test_overridden_methods_of_the_serializer():
+    serializer = TurtleSerializer(Graph())
+    assert serializer.label(Literal("1", datatype=XSD.decimal), 2) == "1.0"
+    numbers = [Literal("1.5", datatype=XSD.decimal), Literal("NaN", datatype=XSD.double)]
+    with pytest.raises(ArithmeticError):
+        serializer.sortProperties({EX.p: numbers})
+
+
 def test_calling_object():
     assert list(inspect.signature(Memory.open).parameters) == ["self", "configuration", "create"]
 

@@ -1,11 +1,10 @@
-"""`granule check`."""
+"""`granule check` reports the contradictions in data."""
 
 from typing import Annotated
 
-import typer
-
 import rdflib_granule as granule
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import number
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.reports import ReportFormat, json_text, wants_json
 from rdflib_granule.cli.terminal import ExitCode
@@ -20,11 +19,10 @@ def check(
     rules: options.RuleFiles = None,
     limit: Annotated[
         int | None,
-        typer.Option(
+        number(
             "--max-findings",
-            metavar="N",
-            min=0,
-            help=f"Show this many of each kind; by default {_USUAL_LIMIT} as text, all as JSON.",
+            0,
+            f"Show this many of each kind; by default {_USUAL_LIMIT} as text, all as JSON.",
         ),
     ] = None,
     format: ReportFormat = None,

@@ -1,4 +1,4 @@
-"""`granule contained`."""
+"""`granule contained` decides whether one query is contained in another."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import flag
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode, complain
 from rdflib_granule.errors import InvalidArgument
@@ -30,10 +31,10 @@ def contained(
         Path | None, typer.Option("--view-file", metavar="FILE", help="Read the view here.")
     ] = None,
     empty: Annotated[
-        bool, typer.Option("--empty", help="Ask instead whether the query can have no answer.")
+        bool, flag("--empty", "Ask instead whether the query can have no answer.")
     ] = False,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Add the proof, or the counterexample as Turtle.")
+        bool, flag("--explain", "Add the proof, or the counterexample as Turtle.")
     ] = False,
     timeout: Annotated[
         float, typer.Option("--timeout", metavar="SECONDS", help="The limit for one call of z3.")
@@ -55,7 +56,7 @@ def contained(
     view = None if empty else options.read_query(view_text, view_file)
     options.refuse_data_suffix(output, "text")
     with open_output(output) as write:
-        schema = options.load_data(files, options.Regime.NONE) if files else None
+        schema = options.load_data(files) if files else None
         if view is None:
             result = decision.is_empty(query, schema, timeout=timeout)
         else:
@@ -69,7 +70,7 @@ def contained(
 
 
 def _evidence(result: "Containment", prefixes: dict[str, str]) -> Iterator[str]:
-    from rdflib_granule.cli.syntaxes import turtle
+    from rdflib_granule.cli.serializers import turtle
 
     yield from (f"{step.describe(prefixes)}\n" for step in result.steps)
     if (graph := result.counterexample) is not None:

@@ -1,4 +1,4 @@
-"""`granule draw`."""
+"""`granule draw` draws a hierarchy or a generalization."""
 
 from enum import Enum
 from pathlib import Path
@@ -8,9 +8,11 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import format_suffix, open_output
+from rdflib_granule.cli.options import flag, number, repeated
+from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import complain
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.syntaxes import format_suffix
 
 if TYPE_CHECKING:
     from rdflib_granule.taxonomy.drawing.picture import Picture
@@ -39,7 +41,7 @@ def _iri(name: str, text: str) -> Any:
 def draw(
     files: options.DataFiles,
     terms: Annotated[
-        list[str] | None, _iri("--term", "Draw around this; by default all. May be repeated.")
+        list[str] | None, repeated("--term", "IRI", "Draw around this; by default all.")
     ] = None,
     predicate: Annotated[
         str | None, _iri("--predicate", "What makes the hierarchy; by default rdfs:subClassOf.")
@@ -47,20 +49,20 @@ def draw(
     through: Annotated[
         list[str] | None, _iri("--through", "Also follow `some` restrictions on this property.")
     ] = None,
-    up: Annotated[int | None, options.number("--up", 0, "Levels above; by default all.")] = None,
+    up: Annotated[int | None, number("--up", 0, "Levels above; by default all.")] = None,
     down: Annotated[
-        int | None, options.number("--down", 0, "Levels below; by default 1 under a --term.")
+        int | None, number("--down", 0, "Levels below; by default 1 under a --term.")
     ] = None,
     lgg: Annotated[
-        bool, typer.Option("--lgg", help="Draw what the files, or resources, have in common.")
+        bool, flag("--lgg", "Draw what the files, or resources, have in common.")
     ] = False,
     resources: Annotated[
-        list[str] | None, _iri("--resource", "With --lgg, compare these. May be repeated.")
+        list[str] | None, repeated("--resource", "IRI", "With --lgg, compare these.")
     ] = None,
     depth: Annotated[
-        int | None, options.number("--depth", 1, "Look this far ahead of them; by default 2.")
+        int | None, number("--depth", 1, "Look this far ahead of them; by default 2.")
     ] = None,
-    max_nodes: Annotated[int, options.number("--max-nodes", 1, "Refuse a larger drawing.")] = 200,
+    max_nodes: Annotated[int, number("--max-nodes", 1, "Refuse a larger drawing.")] = 200,
     entailment: options.Entailment = options.Regime.RDFS,
     _no_reflexive: options.IdleNoReflexive = False,
     format: Annotated[
@@ -129,7 +131,7 @@ def _generalization(
         raise InvalidArgument("give two or more graphs, or two or more --resource")
     if not resources:
         options.refuse("without --resource", depth=depth)
-    graphs = [options.load_data([file], options.Regime.NONE) for file in files]
+    graphs = [options.load_data([file]) for file in files]
     result = granule.lgg(
         *graphs,
         entailment=entailment.value,

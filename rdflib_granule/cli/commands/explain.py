@@ -1,4 +1,4 @@
-"""`granule explain`."""
+"""`granule explain` proves an entailed triple."""
 
 from typing import TYPE_CHECKING, Annotated, Any
 

@@ -1,4 +1,4 @@
-"""`granule hoot`."""
+"""`granule hoot` runs HOOT modules, from files or at a prompt."""
 
 import os
 import sys
@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import format_suffix, open_output
-from rdflib_granule.cli.terminal import ExitCode, harmless
+from rdflib_granule.cli.options import flag
+from rdflib_granule.cli.output import open_output
+from rdflib_granule.cli.terminal import ExitCode, escape_controls
 from rdflib_granule.errors import GranuleError, HootError, InvalidArgument
+from rdflib_granule.files.syntaxes import format_suffix
 
 if TYPE_CHECKING:
     from rdflib_granule.hoot.lexer import Source
@@ -33,10 +35,10 @@ def hoot(
     text: OnlyQuery = None,
     query_file: options.QueryFile = None,
     sparql: Annotated[
-        bool, typer.Option("--sparql", help="Print each query's SPARQL, not its answers.")
+        bool, flag("--sparql", "Print each query's SPARQL, not its answers.")
     ] = False,
     tbox_only: Annotated[
-        bool, typer.Option("--tbox", help="Print each query's normal forms, and read no data.")
+        bool, flag("--tbox", "Print each query's normal forms, and read no data.")
     ] = False,
     interactive: Annotated[
         bool, typer.Option("--interactive", "-i", help="Then take statements at a prompt.")
@@ -45,9 +47,7 @@ def hoot(
         bool | None,
         typer.Option("--closed/--open", help="By default the taxonomy is open if RDF is given."),
     ] = None,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Refuse undeclared sorts and features.")
-    ] = False,
+    strict: Annotated[bool, flag("--strict", "Refuse undeclared sorts and features.")] = False,
     endpoint: Annotated[
         str | None, typer.Option(metavar="URL", help="Ask this SPARQL endpoint for the data.")
     ] = None,
@@ -69,7 +69,7 @@ def hoot(
     from rdflib_granule.store.streaming import ntriples
     from rdflib_granule.store.views import stated
 
-    query = None if (text, query_file) == (None, None) else options.read_query(text, query_file)
+    query = options.read_optional_query(text, query_file)
     if not files and not interactive and query is None:
         raise InvalidArgument("give some files, a query with -q, or -i for a prompt")
     if sparql and tbox_only:
@@ -129,7 +129,7 @@ def _is_module(file: Path) -> bool:
 
 def _report(error: GranuleError) -> None:
     """Keep the lines of a message apart, since its caret points into one."""
-    print(f"granule: {harmless(str(error))}", file=sys.stderr)
+    print(f"granule: {escape_controls(str(error))}", file=sys.stderr)
 
 
 def _converse(run: Callable[[str], object]) -> None:

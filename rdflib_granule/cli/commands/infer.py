@@ -1,4 +1,4 @@
-"""`granule infer`."""
+"""`granule infer` writes out entailed triples."""
 
 from enum import Enum
 from pathlib import Path
@@ -8,11 +8,12 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import flag
 from rdflib_granule.cli.output import chosen_syntax, open_output
 from rdflib_granule.errors import InvalidArgument
 
 
-class Engine(str, Enum):
+class InferenceEngine(str, Enum):
     MEMORY = "memory"
     SPARK = "spark"
 
@@ -28,7 +29,7 @@ _LINES_OF_SUFFIX = {".nt": Lines.NTRIPLES, ".nq": Lines.NQUADS}
 def infer(
     files: options.DataSources,
     only_new: Annotated[
-        bool, typer.Option("--only-new", help="Leave out the triples that were stated.")
+        bool, flag("--only-new", "Leave out the triples that were stated.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
     no_reflexive: options.NoReflexive = False,
@@ -41,7 +42,9 @@ def infer(
     ] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
-    engine: Annotated[Engine, typer.Option("--engine", help="Where to infer.")] = Engine.MEMORY,
+    engine: Annotated[
+        InferenceEngine, typer.Option("--engine", help="Where to infer.")
+    ] = InferenceEngine.MEMORY,
     master: options.SparkMaster = None,
     folder: options.OutputFolder = None,
 ) -> None:
@@ -49,9 +52,9 @@ def infer(
 
     Example: granule infer animals.ttl --only-new -o inferred.nt
     """
-    options.check_spark_options(engine is Engine.SPARK, master, folder, output)
+    options.check_spark_options(engine is InferenceEngine.SPARK, master, folder, output)
     format = chosen_syntax(format, output, _LINES_OF_SUFFIX)
-    if engine is Engine.SPARK:
+    if engine is InferenceEngine.SPARK:
         if rules:
             raise InvalidArgument("Spark infers by rdfs or none, not by --rules")
         options.refuse("with --engine spark", no_reflexive=no_reflexive)
@@ -61,7 +64,7 @@ def infer(
     from rdflib_granule.store.streaming import nquads, ntriples
 
     with open_output(output) as write:
-        graph = options.load_data(list(map(Path, files)), entailment, rules)
+        graph = options.load_data(files, entailment, rules)
         view = granule.inferred(graph) if only_new else granule.entailed(graph)
         lines = ntriples if format is Lines.NTRIPLES else nquads
         write(lines(view, reflexive=not no_reflexive))

@@ -1,6 +1,6 @@
-"""`granule lgg`."""
+"""`granule lgg` computes a least general generalization."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from enum import Enum
 from pathlib import Path
@@ -10,26 +10,20 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import open_output
+from rdflib_granule.cli.endpoints import is_url
+from rdflib_granule.cli.options import flag, number
+from rdflib_granule.cli.output import Write, open_output
 from rdflib_granule.cli.terminal import complain, progress_bar
 from rdflib_granule.errors import InvalidArgument
 
 if TYPE_CHECKING:
-    from rdflib import Graph
-
     from rdflib_granule.generalization.result import Generalization
 
-Write = Callable[[Iterable[str | bytes]], None]
 
-
-class Engine(str, Enum):
+class CoverEngine(str, Enum):
     MEMORY = "memory"
     CURSOR = "cursor"
     SPARK = "spark"
-
-
-def _flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
 
 
 def lgg(
@@ -49,9 +43,7 @@ def lgg(
             help="Compare these: one for each graph, or several of one.",
         ),
     ] = None,
-    depth: Annotated[
-        int | None, options.number("--depth", 1, "Look this far ahead; by default 2.")
-    ] = None,
+    depth: Annotated[int | None, number("--depth", 1, "Look this far ahead; by default 2.")] = None,
     ontology: Annotated[
         list[Path] | None,
         typer.Option("--ontology", metavar="FILE", help="Infer with this, and leave it out."),
@@ -65,22 +57,17 @@ def lgg(
         ),
     ] = "rdfs",
     _no_reflexive: options.IdleNoReflexive = False,
-    size: Annotated[bool, _flag("--size", "Only count the triples of the cover graph.")] = False,
-    raw: Annotated[bool, _flag("--raw", "Keep redundant triples.")] = False,
-    sparql: Annotated[bool, _flag("--sparql", "Write the query for such resources.")] = False,
-    origins: Annotated[bool, _flag("--origins", "Say what blank nodes stand for.")] = False,
-    max_size: Annotated[
-        int | None, options.number("--max-size", 0, "Refuse a larger cover graph.")
-    ] = None,
-    budget: Annotated[
-        int | None, options.number("--budget", 0, "Reduce for this many steps.")
-    ] = None,
+    size: Annotated[bool, flag("--size", "Only count the triples of the cover graph.")] = False,
+    raw: Annotated[bool, flag("--raw", "Keep redundant triples.")] = False,
+    sparql: Annotated[bool, flag("--sparql", "Write the query for such resources.")] = False,
+    origins: Annotated[bool, flag("--origins", "Say what blank nodes stand for.")] = False,
+    max_size: Annotated[int | None, number("--max-size", 0, "Refuse a larger cover graph.")] = None,
+    budget: Annotated[int | None, number("--budget", 0, "Reduce for this many steps.")] = None,
     engine: Annotated[
-        Engine, _flag("--engine", "The last two stream the raw cover graph as N-Triples.")
-    ] = Engine.MEMORY,
-    block_size: Annotated[
-        int | None, options.number("--block-size", 1, "Triples in a block.")
-    ] = None,
+        CoverEngine,
+        typer.Option("--engine", help="The last two stream the raw cover graph as N-Triples."),
+    ] = CoverEngine.MEMORY,
+    block_size: Annotated[int | None, number("--block-size", 1, "Triples in a block.")] = None,
     store: Annotated[
         Path | None, typer.Option("--into", metavar="STORE", help="Have the cursor add to a store.")
     ] = None,
@@ -94,7 +81,7 @@ def lgg(
 
     Example: granule lgg animals.ttl --resource ex:mochi --resource ex:ana --sparql
     """
-    options.check_spark_options(engine is Engine.SPARK, master, folder, output)
+    options.check_spark_options(engine is CoverEngine.SPARK, master, folder, output)
     format_argument = f"--format {format.value}" if format else f"-o {output}"
     if sparql:
         options.refuse_data_suffix(output, "SPARQL")
@@ -110,10 +97,10 @@ def lgg(
         )
     if sparql:
         options.refuse("with --sparql", origins=origins)
-    if engine is not Engine.CURSOR or output is not None:
+    if engine is not CoverEngine.CURSOR or output is not None:
         options.refuse("with -o, or without --engine cursor", into=store)
     limits = options.given(block_size=block_size, max_size=max_size, budget=budget, depth=depth)
-    if engine is not Engine.MEMORY:
+    if engine is not CoverEngine.MEMORY:
         options.refuse(
             f"with --engine {engine.value}",
             resource=resources,
@@ -132,7 +119,7 @@ def lgg(
         if store is not None:
             options.check_store_folder(store)
         with open_output(output) as write:
-            if engine is Engine.CURSOR:
+            if engine is CoverEngine.CURSOR:
                 _by_cursor(sources, size, store, write, {**limits, "entailment": entailment})
             else:
                 _on_spark(sources, entailment == "rdfs", size, master, folder, write, limits)
@@ -140,8 +127,8 @@ def lgg(
 
     options.refuse("with --engine memory", block_size=block_size)
     with open_output(output) as write:
-        graphs = [_load(Path(source)) for source in sources]
-        background = _load(*ontology) if ontology else None
+        graphs = [options.load_data([source]) for source in sources]
+        background = options.load_data(ontology) if ontology else None
         regime = entailment.split(",") if "," in entailment else entailment
         if size:
             write([f"{granule.cover_size(*graphs, entailment=regime, ontology=background)}\n"])
@@ -159,10 +146,6 @@ def lgg(
         if not raw and not result.minimal:
             complain("the result is right, but not proven minimal")
         write([result.sparql()] if sparql else _rendered(result, format, origins))
-
-
-def _load(*files: Path) -> "Graph":
-    return options.load_data(list(files), options.Regime.NONE)
 
 
 def _rendered(
@@ -196,8 +179,7 @@ def _by_cursor(
     from rdflib_granule.generalization import cursor
 
     graphs: list[cursor.Source] = [
-        granule.Endpoint(name) if name.startswith(("http://", "https://")) else _load(Path(name))
-        for name in sources
+        granule.Endpoint(name) if is_url(name) else options.load_data([name]) for name in sources
     ]
     with progress_bar("Generalizing", in_bytes=False) as progress:
         if size:

@@ -1,4 +1,4 @@
-"""`granule load`."""
+"""`granule load` adds files to a store on disk."""
 
 import re
 from contextlib import closing
@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.terminal import harmless, progress_bar
+from rdflib_granule.cli.terminal import escape_controls, progress_bar
 from rdflib_granule.errors import InvalidArgument
 
 _ABSOLUTE_IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*')
@@ -59,4 +59,4 @@ def load(
                 target.destroy(store)
             raise
         new = len(target) - before
-        print(harmless(f"{store} holds {len(target):,} triples, {new:,} of them new"))
+        print(escape_controls(f"{store} holds {len(target):,} triples, {new:,} of them new"))

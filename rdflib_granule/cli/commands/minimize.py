@@ -1,20 +1,20 @@
-"""`granule minimize`."""
+"""`granule minimize` drops redundant triples."""
 
 from typing import Annotated
 
-import typer
-
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import format_suffix, open_output
+from rdflib_granule.cli.options import flag
+from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import complain
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.syntaxes import format_suffix
 
 
 def minimize(
     files: options.DataFiles,
     only_dropped: Annotated[
-        bool, typer.Option("--only-dropped", help="Write the redundant triples, not the rest.")
+        bool, flag("--only-dropped", "Write the redundant triples, not the rest.")
     ] = False,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,

@@ -1,12 +1,11 @@
-"""`granule query`."""
+"""`granule query` answers a SPARQL query."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import rdflib_granule as granule
 from rdflib_granule.cli import endpoints, options
+from rdflib_granule.cli.options import flag, repeated
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode
 from rdflib_granule.errors import InvalidArgument
@@ -25,16 +24,11 @@ def query(
     timeout: options.Timeout = None,
     max_rows: options.MaxRows = None,
     views: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--view-file", metavar="FILE", help="Materialize this query first. May be repeated."
-        ),
+        list[Path] | None, repeated("--view-file", "FILE", "Materialize this query first.")
     ] = None,
     urls: endpoints.Urls = None,
     credentials: endpoints.CredentialsFile = None,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Show how the query ran, not its answer.")
-    ] = False,
+    explain: Annotated[bool, flag("--explain", "Show how the query ran, not its answer.")] = False,
 ) -> ExitCode:
     """Answer a SPARQL query from stated and entailed triples.
 
@@ -54,16 +48,14 @@ def query(
     else:
         format = options.chosen_format(format, output)
     known = endpoints.read_credentials(credentials)
-    limits: dict[str, Any] = {"timeout": timeout}
-    if max_rows is not None:
-        limits["max_rows"] = max_rows
+    limits: dict[str, Any] = {"timeout": timeout, **options.given(max_rows=max_rows)}
     with open_output(output) as write:
         if urls:
             graph = endpoints.federated(files, urls, known)
         else:
-            graph = options.load_data(list(map(Path, files)), entailment, rules)
+            graph = options.load_data(files, entailment, rules)
         for view in views or ():
-            granule.views(graph).add(str(view), options.read_query(None, view), **limits)
+            granule.views(graph).add(str(view), options.read_text(view), **limits)
         limits["endpoints"] = known
         if explain:
             write([Request.on(graph, explain=True, **limits).explanation(sparql)])

@@ -1,4 +1,4 @@
-"""`granule rewrite`."""
+"""`granule rewrite` rewrites a query for a store with no reasoner."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +7,7 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import flag
 from rdflib_granule.cli.output import open_output
 
 
@@ -15,13 +16,10 @@ def rewrite(
     text: options.QueryText = None,
     query_file: options.QueryFile = None,
     closed: Annotated[
-        bool,
-        typer.Option(
-            "--closed", help="Take whatever is in several classes to be in a shared subclass."
-        ),
+        bool, flag("--closed", "Take whatever is in several classes to be in a shared subclass.")
     ] = False,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Put each step and its axioms first, as comments.")
+        bool, flag("--explain", "Put each step and its axioms first, as comments.")
     ] = False,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,

@@ -1,4 +1,4 @@
-"""`granule rules`."""
+"""`granule rules` has four subcommands for existential rules."""
 
 from dataclasses import replace
 from enum import Enum
@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.output import chosen_syntax, format_suffix, open_output
-from rdflib_granule.cli.parsing import Command, Group
+from rdflib_granule.cli.options import flag, number
+from rdflib_granule.cli.output import chosen_syntax, open_output
 from rdflib_granule.cli.terminal import ExitCode, complain
+from rdflib_granule.cli.typer_classes import Command, Group
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.syntaxes import format_suffix
 
 if TYPE_CHECKING:
     from rdflib import Graph
@@ -72,12 +74,7 @@ QueryText = Annotated[
 ]
 Limit = Annotated[
     int | None,
-    typer.Option(
-        "--budget",
-        metavar="N",
-        min=1,
-        help="Stop after this many invented individuals or rewritten queries.",
-    ),
+    number("--budget", 1, "Stop after this many invented individuals or rewritten queries."),
 ]
 
 
@@ -88,7 +85,7 @@ def analyse(
     text: QueryText = None,
     query_file: options.QueryFile = None,
     for_facts: Annotated[
-        bool, typer.Option("--for-facts", help="Leave out the rules that no fact leads to.")
+        bool, flag("--for-facts", "Leave out the rules that no fact leads to.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
     _no_reflexive: options.IdleNoReflexive = False,
@@ -108,9 +105,7 @@ def analyse(
     format = chosen_syntax(format, output, dict.fromkeys((".dot", ".gv"), Drawing.DOT))
     with open_output(output) as write:
         program, graph = _read(files, more)
-        query = (
-            None if text is None and query_file is None else options.read_query(text, query_file)
-        )
+        query = options.read_optional_query(text, query_file)
         analysis = reasoning.analyse(
             program, graph, query, entailment=entailment.value, for_facts=for_facts
         )
@@ -169,7 +164,7 @@ def rewrite(
     text: QueryText = None,
     query_file: options.QueryFile = None,
     unfold: Annotated[
-        bool, typer.Option("--unfold", help="Spell the hierarchies, domains and ranges out too.")
+        bool, flag("--unfold", "Spell the hierarchies, domains and ranges out too.")
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
     _no_reflexive: options.IdleNoReflexive = False,

@@ -1,17 +1,17 @@
-"""`granule serve`."""
+"""`granule serve` starts the SPARQL server."""
 
 import re
-import signal
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.terminal import complain, progress_bar
+from rdflib_granule.cli.options import number, repeated
+from rdflib_granule.cli.terminal import complain, on_termination, progress_bar
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.extras import require
 from rdflib_granule.server.settings import Access, Limits, Settings
@@ -19,14 +19,6 @@ from rdflib_granule.server.settings import Access, Limits, Settings
 _TOKEN = re.compile(rb"[!-~]{16,}")
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s]+")
 _LONGEST_TIMEOUT = 7 * 24 * 3600
-
-
-def _number(help: str, least: int = 1) -> Any:
-    return typer.Option(metavar="N", min=least, help=help)
-
-
-def _repeated(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"{help} May be repeated.")
 
 
 def serve(
@@ -44,25 +36,31 @@ def serve(
         typer.Option(metavar="FILE", help="Take updates from those who send the token in here."),
     ] = None,
     services: Annotated[
-        list[str] | None, _repeated("--allow-service", "URL", "SERVICE may reach this endpoint.")
+        list[str] | None, repeated("--allow-service", "URL", "SERVICE may reach this endpoint.")
     ] = None,
     hosts: Annotated[
-        list[str] | None, _repeated("--allow-host", "NAME", "Also answer to this host name.")
+        list[str] | None, repeated("--allow-host", "NAME", "Also answer to this host name.")
     ] = None,
     origins: Annotated[
-        list[str] | None, _repeated("--allow-origin", "URL", "Pages from here may call (CORS).")
+        list[str] | None, repeated("--allow-origin", "URL", "Pages from here may call (CORS).")
     ] = None,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="Refuse a request after this long.")
     ] = Limits.timeout,
     max_rows: options.MaxRows = None,
     max_results: Annotated[
-        int, _number("Refuse an answer with more rows or triples.")
+        int, number("--max-results", 1, "Refuse an answer with more rows or triples.")
     ] = Limits.results,
-    max_request: Annotated[int, _number("Refuse a request of more bytes.")] = Limits.request_bytes,
-    max_memory: Annotated[int, _number("Megabytes for each worker.", 512)] = Limits.megabytes,
-    workers: Annotated[int, _number("Queries that run at once.")] = Limits.workers,
-    queue: Annotated[int, _number("Queries that may wait for a worker.", 0)] = Limits.queue,
+    max_request: Annotated[
+        int, number("--max-request", 1, "Refuse a request of more bytes.")
+    ] = Limits.request_bytes,
+    max_memory: Annotated[
+        int, number("--max-memory", 512, "Megabytes for each worker.")
+    ] = Limits.megabytes,
+    workers: Annotated[int, number("--workers", 1, "Queries that run at once.")] = Limits.workers,
+    queue: Annotated[
+        int, number("--queue", 0, "Queries that may wait for a worker.")
+    ] = Limits.queue,
 ) -> None:
     """Serve files or a store as a SPARQL endpoint, with a page to explore them.
 
@@ -87,7 +85,7 @@ def serve(
     access = Access(_token(token_file), names, tuple(map(_origin, origins or ())))
     limits = Limits(timeout, max_rows, max_results, max_request, max_memory, workers, queue)
     program = Reasoning.of(entailment.value, rules).program
-    with listen(host, port) as listener, _unwinding_if_terminated(), _store(files) as folder:
+    with listen(host, port) as listener, on_termination(_unwind), _store(files) as folder:
         if access.token and folder != files[0]:
             complain("warning: updates end with the server; to keep them, serve a store's folder")
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
@@ -134,19 +132,6 @@ def _store(files: list[Path]) -> Iterator[Path]:
         yield Path(folder)
 
 
-@contextmanager
-def _unwinding_if_terminated() -> Iterator[None]:
-    """These signals would otherwise leave the temporary store behind."""
-
-    def unwind(number: int, _: object) -> None:
-        raise SystemExit(128 + number)
-
-    numbers = {signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}
-    fatal = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, unwind)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+def _unwind(signal: int, _: object) -> None:
+    """Exit by an exception, so that the temporary store is removed."""
+    raise SystemExit(128 + signal)

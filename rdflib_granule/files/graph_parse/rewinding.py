@@ -1,4 +1,4 @@
-"""Reads a stream so that another reader can still have all of it."""
+"""Lets rdflib's parser start again on a stream that a fast reader has given up on."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ MOST_RECORDED: Final = 256 << 20
 _CHUNK: Final = 1 << 16
 
 
-class Tape:
+class Rewindable:
     """Seeks back in a stream if it can, and else records what was read."""
 
     def __init__(self, stream: Any) -> None:

@@ -1,4 +1,7 @@
-"""From text to rows of ids by way of the scanner, with no Python object made for a triple."""
+"""Turns a document into rows of ids, with no Python object made for a triple.
+
+pyoxigraph rewrites the document as N-Quads, which the compiled scanner of `storage` reads.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +18,8 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 from rdflib.term import BNode, Literal, Node, URIRef
 
+from rdflib_granule.files.language_tags import TagSpellings
 from rdflib_granule.files.problems import LARGEST_TERM, Irregular, Unreadable, term_too_large
-from rdflib_granule.files.tags import Tags
 from rdflib_granule.files.text import stream_of
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.storage.nquads import Scanner
@@ -32,13 +35,15 @@ _RUNAWAY_IRI: Final = re.compile(r"[<\r\n]")
 
 @dataclass
 class Document:
+    """What was read from one file."""
+
     rows: Rows
     prefixes: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class Target:
+class Destination:
     """Where one file's quads go."""
 
     terms: TermDictionary
@@ -51,7 +56,7 @@ class Target:
 class _Lines:
     """A file to write N-Quads to, in pieces of any size."""
 
-    def __init__(self, target: Target, edit: Callable[[bytes], bytes] = bytes) -> None:
+    def __init__(self, target: Destination, edit: Callable[[bytes], bytes] = bytes) -> None:
         self._edit = edit
         self._scanner = Scanner(target.terms, target.blank_prefix, target.graph)
         self.unscanned = bytearray()
@@ -81,7 +86,7 @@ class _Lines:
         self._rows += rows.data
 
 
-def scan_lines(chunks: Iterable[bytes], target: Target) -> Document:
+def scan_lines(chunks: Iterable[bytes], target: Destination) -> Document:
     """Read N-Triples or N-Quads, or raise `Irregular`."""
     lines = _Lines(target)
     for chunk in chunks:
@@ -94,7 +99,7 @@ def scan_lines(chunks: Iterable[bytes], target: Target) -> Document:
 def scan_parsed(
     chunks: Iterable[bytes],
     format: RdfFormat,
-    target: Target,
+    target: Destination,
     lenient: bool = True,
     edit: Callable[[bytes], bytes] = bytes,
 ) -> Document:
@@ -102,7 +107,7 @@ def scan_parsed(
 
     `edit` may change whole lines on their way.
     """
-    tags = Tags()
+    tags = TagSpellings()
     if keeps_spellings():
         chunks = tags.noted_in(chunks, format)
     lines: Any = _Lines(target, lambda text: tags.restored(edit(text)))
@@ -111,7 +116,7 @@ def scan_parsed(
         return Document(lines.finish(), parser.prefixes)
 
 
-def parse_term_by_term(chunks: Iterable[bytes], format: RdfFormat, target: Target) -> Document:
+def parse_term_by_term(chunks: Iterable[bytes], format: RdfFormat, target: Destination) -> Document:
     """The slow way, for terms that the scanner does not take."""
     with parser_of(chunks, format, target) as parser:
         terms = (t for q in parser for t in (q.graph_name, q.subject, q.predicate, q.object))
@@ -121,7 +126,7 @@ def parse_term_by_term(chunks: Iterable[bytes], format: RdfFormat, target: Targe
 
 @contextmanager
 def parser_of(
-    chunks: Iterable[bytes], format: RdfFormat, target: Target, lenient: bool = True
+    chunks: Iterable[bytes], format: RdfFormat, target: Destination, lenient: bool = True
 ) -> Iterator[pyoxigraph.QuadParser]:
     # Lenient parsing is faster, and lets through the odd IRIs that rdflib accepts.
     try:
@@ -143,7 +148,8 @@ class BadTerm(Unreadable):
         self.spelling = spelling
 
 
-def term_id(term: object, target: Target) -> int:
+def term_id(term: object, target: Destination) -> int:
+    """The id of a term of pyoxigraph's. Raises `BadTerm` if rdflib cannot hold it."""
     node: Node
     if isinstance(term, pyoxigraph.DefaultGraph):
         return target.graph

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Rewrites plain Turtle and TriG as N-Quads for the scanner, with the terms that rdflib would read.
+"""Rewrites common Turtle and TriG as N-Quads for the scanner, with the terms that rdflib reads.
 
 pyoxigraph cannot serve here: it drops `^^xsd:string`, lowers the case of language tags, resolves
 IRIs by other rules and loses the order of prefixes. This is no validator. It raises `Irregular`
@@ -84,11 +84,11 @@ cdef inline bytes typed(bytes lexical, bytes datatype):
 
 def rewrite(bytes text not None, str base not None, bint has_graphs, write):
     """Pass whole lines of N-Quads to `write`, and give the prefixes in order of declaration."""
-    return Rewriter(text, base, has_graphs, write).document()
+    return TurtleParser(text, base, has_graphs, write).document()
 
 
 @cython.final
-cdef class Rewriter:
+cdef class TurtleParser:
     """Descends the grammar. A term is held as it is written in N-Quads."""
 
     cdef bytes _text, _graph

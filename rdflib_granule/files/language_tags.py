@@ -19,7 +19,7 @@ _IN_LINE: Final = re.compile(rb'"@([a-z0-9-]+)(?= [^"\n]*\n)')
 _OVERLAP: Final = 100
 
 
-class Tags:
+class TagSpellings:
     """Case does not tell tags apart, so a document that spells one in two ways gets just one."""
 
     def __init__(self) -> None:

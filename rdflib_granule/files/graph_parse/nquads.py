@@ -1,7 +1,4 @@
-"""Reads plainly written documents to the very terms and prefixes that rdflib's parsers give.
-
-Each reader raises at whatever it is unsure of, and rdflib's parser must then judge the document.
-"""
+"""Reads N-Triples and N-Quads, and Turtle and TriG once `turtle` has rewritten them as such."""
 
 from __future__ import annotations
 
@@ -84,7 +81,7 @@ def read_turtle(
     text: bytes | str, base: str, has_graphs: bool, terms: TermDictionary, graph: int
 ) -> tuple[Rows, dict[str, str]]:
     """Read Turtle, or TriG if `has_graphs`. Give its rows and its prefixes."""
-    from rdflib_granule.files.plain_turtle import rewrite
+    from rdflib_granule.files.graph_parse.turtle import rewrite
 
     # Decoding finds bad bytes in comments too.
     text = text if isinstance(text, str) else text.decode("utf-8-sig")

@@ -1,35 +1,40 @@
-"""The limits on text that a parser holds whole, checked before any of it is held."""
+"""Limits on the size and depth of a text that is read whole, checked before it is read."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
-from rdflib_granule.files.lexing import json_depths
-from rdflib_granule.files.problems import BeyondLimit, Unreadable
+import numpy as np
+
+from rdflib_granule.files.problems import DEEPEST_NESTING, BeyondLimit, Unreadable
 from rdflib_granule.files.text import Text
 
 LARGEST_HELD: Final = 1 << 30
 #: Up to this size, a file may be compressed by any factor.
 _ALWAYS_HELD: Final = 16 << 20
 _MOST_GROWTH: Final = 200
+_JSON_ESCAPE: Final = re.compile(rb"\\.", re.DOTALL)
+_NOT_JSON_STRUCTURE: Final = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def check_size(text: Text) -> None:
     """Refuse a text that is too large to hold."""
-    _check(text, ((len(chunk), False) for chunk in _quietly(text)))
+    _check(text, ((len(chunk), False) for chunk in Text(text.file)))
 
 
 def check_json(text: Text, is_streamed: bool) -> None:
     """Refuse JSON that is too deep or large. If streamed, an array is held an item at a time."""
     is_streamed = is_streamed and text.head().lstrip().startswith(b"[")
     _check(
-        text, ((size, is_streamed and depth <= 1) for size, depth in json_depths(_quietly(text)))
+        text, ((size, is_streamed and depth <= 1) for size, depth in _json_depths(Text(text.file)))
     )
 
 
 def json_of(text: Text) -> Any:
+    """The text as parsed JSON, if it is within the limits."""
     check_json(text, is_streamed=False)
     try:
         return json.loads(b"".join(text))
@@ -37,8 +42,23 @@ def json_of(text: Text) -> Any:
         raise Unreadable(error.msg, error.lineno, error.colno) from error
 
 
-def _quietly(text: Text) -> Text:
-    return Text(text.file, lambda _: None)
+def _json_depths(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
+    """Give each chunk's size and the least depth of nesting in it, and refuse too great a depth."""
+    depth, quotes, escape = 0, 0, b""
+    for chunk in chunks:
+        unescaped = _JSON_ESCAPE.sub(b"", escape + chunk)
+        escape = b"\\" if unescaped.endswith(b"\\") else b""
+        marks = np.frombuffer(unescaped.translate(None, _NOT_JSON_STRUCTURE), np.uint8)
+        least = depth
+        if len(marks):
+            quotes_so_far = quotes + np.cumsum(marks == ord('"'))
+            steps = np.isin(marks, list(b"[{")).astype(int) - np.isin(marks, list(b"]}"))
+            depths = depth + np.cumsum(steps * (quotes_so_far % 2 == 0))
+            if depths.max() > DEEPEST_NESTING:
+                raise BeyondLimit(f"it nests deeper than the limit of {DEEPEST_NESTING} levels")
+            depth, quotes = depths[-1], quotes_so_far[-1]
+            least = min(least, depths.min())
+        yield len(chunk), least
 
 
 def _check(text: Text, chunks: Iterable[tuple[int, bool]]) -> None:

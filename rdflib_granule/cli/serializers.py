@@ -1,4 +1,7 @@
-"""Turtle and JSON-LD that keep the lexical forms of literals, unlike rdflib's serializers."""
+"""Writes Turtle and JSON-LD that keep the lexical forms of literals, unlike rdflib's serializers.
+
+The methods overridden here are not documented by rdflib, so `workarounds.py` lists them.
+"""
 
 import json
 import re

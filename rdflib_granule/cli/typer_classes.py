@@ -1,4 +1,4 @@
-"""What all subcommands do alike with their arguments, where typer's way would not serve."""
+"""Typer's commands and groups, made to refuse repeated options and to show flags plainly."""
 
 from collections import Counter
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reads plain RDF/XML into rows, with the terms that rdflib would read.
+"""Reads the common forms of RDF/XML into rows, with the terms that rdflib would read.
 
 It stands on expat as rdflib's parser does, so encodings, entities and CDATA come out the same.
 pyoxigraph would respell strings and resolve IRIs by other rules. Mistakes raise `Irregular`, as do
@@ -71,7 +71,7 @@ class _Element:
         self.content, self.members = _NODES, 0
 
 
-def read_plain_rdf_xml(
+def read_rdf_xml(
     chunks: Iterable[bytes | str],
     encoding: str | None,
     base: str,
@@ -79,7 +79,7 @@ def read_plain_rdf_xml(
     graph: int,
 ) -> tuple[Rows, list[tuple[str | None, str]]]:
     """Give the rows, and each declaration of a namespace in order."""
-    reader = _Reader(base, terms, graph)
+    reader = _ExpatHandler(base, terms, graph)
     declarations: list[tuple[str | None, str]] = []
     parser = expat.ParserCreate(encoding, " ")
     parser.buffer_text = True
@@ -114,7 +114,7 @@ def _resolved(base: str, reference: str) -> str:
     return f"{iri}#" if reference.endswith("#") and not iri.endswith("#") else iri
 
 
-class _Reader:
+class _ExpatHandler:
     def __init__(self, base: str, terms: TermDictionary, graph: int) -> None:
         self.ids = array("I")
         #: The character data since the last start tag.
