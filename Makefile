@@ -11,9 +11,11 @@ INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no
 KERNEL := $(shell find rdflib_granule -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 RDFLIB_SOURCE := build/rdflib-7.6.0
 OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*/\1/p' pyproject.toml)
+CHECKED := build/bounds-checked
+KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c
 CONTRACT := hooks like_memory plugin workarounds
 
-.PHONY: demo test test-slow test-spark test-rdflib test-oldest test-installs lint bench clean
+.PHONY: demo test test-slow test-bounds test-spark test-rdflib test-oldest test-installs lint bench clean
 
 demo: $(VENV)/.built
 	$(BIN)/granule query datasets/animals.ttl -f datasets/animals.rq
@@ -25,6 +27,12 @@ test: $(VENV)/.extra-test
 # Has owlrl close the larger public ontologies, to compare its conclusions with ours.
 test-slow: $(VENV)/.extra-test
 	$(BIN)/pytest --numprocesses auto -m slow $(ARGS)
+
+# An index out of bounds in a function that cannot raise shows as the warning named here.
+test-bounds: $(VENV)/.extra-test $(CHECKED)
+	PYTHONPATH=$(CURDIR)/$(CHECKED) $(BIN)/pytest --numprocesses auto --dist loadgroup \
+		-o 'pythonpath=$(CHECKED) .' -W error::pytest.PytestUnraisableExceptionWarning \
+		$(or $(ARGS),$(KERNEL_TESTS:%=tests/%))
 
 # Needs Java. The executors are processes of their own, as on a cluster.
 test-spark: $(VENV)/.extra-test $(VENV)/.extra-spark
@@ -55,6 +63,14 @@ bench: $(VENV)/.extra-bench
 clean:
 	rm -rf build dist $(VENV)/.built
 	find rdflib_granule \( -name '*.c' -o -name '*.so' \) -delete
+
+# A directive in a file overrides the compiler's options, so an edited copy is built.
+$(CHECKED): $(KERNEL) $(shell find rdflib_granule -name '*.py') | $(BIN)/python
+	rm -rf $@ $@-source && mkdir -p $@-source
+	tar -c --exclude '*.c' --exclude '*.so' rdflib_granule setup.py pyproject.toml README.md LICENSE \
+		| tar -x -C $@-source
+	find $@-source -name '*.pyx' -exec sed -i.orig '1s/boundscheck=False/boundscheck=True/' {} +
+	CFLAGS='-O0 -g0 -fwrapv' $(INSTALL) --no-deps --target $@ ./$@-source
 
 build/rdflib-%: | $(BIN)/python
 	$(BIN)/python -m pip --quiet download --no-deps --no-binary rdflib --dest build rdflib==$*
