@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import math
 import os
-import time
 from collections.abc import Iterable, Iterator
 from typing import Any, Final, NoReturn
 
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph
 from rdflib.query import Result
 from rdflib.store import Store
-from rdflib.term import BNode
 
 from rdflib_granule.entailment.snapshot import Snapshot, View
-from rdflib_granule.errors import InvalidArgument, QueryError, ReadOnlyError
+from rdflib_granule.errors import InvalidArgument, ReadOnlyError
 from rdflib_granule.federation.needs import EVERYTHING, Need, Needs
 from rdflib_granule.federation.request import FederatedRequest
-from rdflib_granule.federation.survey import Survey
+from rdflib_granule.federation.survey import Federation
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.paging import all_triples
 from rdflib_granule.remote.solutions import has_one_spelling, normalized
-from rdflib_granule.remote.transport import Limits
 from rdflib_granule.store.loading import load
 from rdflib_granule.store.plugin import GranuleStore
 from rdflib_granule.store.reader import Reader
 
-#: The most rows that one endpoint may give for one step, unless a query sets `max_rows`.
-MOST_FETCHED: Final = 1_000_000
 _PAGE_SIZE: Final = 50_000
 
 
@@ -61,7 +55,7 @@ def federate(
         for page in all_triples(ontology, _PAGE_SIZE):
             local += (tuple(map(normalized, row)) for row in page)  # type: ignore[misc]
     assert isinstance(local.store, GranuleStore)
-    store = FederatedStore(local.store, list(by_url.values()), remember)
+    store = FederatedStore(Federation(local.store, list(by_url.values()), remember))
     return Graph(store, namespace_manager=local.namespace_manager)
 
 
@@ -82,33 +76,12 @@ class _Copy(Reader):
 
 
 class FederatedStore(Store):
-    def __init__(self, ontology: GranuleStore, endpoints: list[Endpoint], remember: float) -> None:
+    def __init__(self, federation: Federation) -> None:
         super().__init__()
-        self.ontology, self._endpoints, self._remember = ontology, endpoints, remember
-        self._survey: Survey | None = None
-
-    def limits(self, deadline: float = math.inf, max_rows: int | None = None) -> Limits:
-        return Limits(deadline, MOST_FETCHED if max_rows is None else max_rows)
-
-    def survey(self, limits: Limits) -> Survey:
-        known = self._survey
-        if known is None or time.monotonic() - known.made >= self._remember:
-            # A query's own `max_rows` is about its steps, which these requests are not.
-            limits = self.limits(limits.deadline, max(int(limits.max_rows), MOST_FETCHED))
-            known = self._survey = Survey(self.ontology.snapshot(), self._endpoints, limits)
-        return known
-
-    def check_nameable(self, terms: Iterable[object]) -> None:
-        find = self.ontology.snapshot().terms.find
-        for term in terms:
-            if isinstance(term, BNode) and not find(term):
-                raise QueryError(
-                    f"cannot ask an endpoint about the blank node _:{term}, whose label held for "
-                    "one reply only; reach it within one query instead"
-                )
+        self.federation = federation
 
     def granule_request(self, prefixes: Any, bindings: Any, **options: Any) -> FederatedRequest:
-        return FederatedRequest(self, prefixes, bindings, **options)
+        return FederatedRequest(self.federation, prefixes, bindings, **options)
 
     def query(
         self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
@@ -116,14 +89,15 @@ class FederatedStore(Store):
         return self.granule_request(initNs, initBindings, **options).query(query)
 
     def _copy(self, pattern: tuple[Any, Any, Any]) -> Reader:
-        self.check_nameable(pattern)
-        survey, (subject, predicate, obj) = self.survey(self.limits()), pattern
+        federation = self.federation
+        federation.check_nameable(pattern)
+        survey, (subject, predicate, obj) = federation.survey(federation.limits()), pattern
         if predicate is not None:
             needs = list(Needs(survey.schema).of_triple(subject, predicate, obj))
         else:  # As in a local store, an open predicate sees stated triples only.
             objects = frozenset({obj}) if has_one_spelling(obj) else None
             needs = [Need(subject if has_one_spelling(subject) else None, None, objects)]
-        return _Copy(self.ontology, survey.copy(needs, self.limits())[0])
+        return _Copy(federation.ontology, survey.copy(needs, federation.limits())[0])
 
     def triples(self, triple_pattern: Any, context: Graph | None = None) -> Iterator[Any]:
         copy = self._copy(triple_pattern)
@@ -131,7 +105,8 @@ class FederatedStore(Store):
         return ((triple, iter((context,))) for triple, _ in found)
 
     def __len__(self, context: Graph | None = None) -> int:
-        snapshot, _ = self.survey(self.limits()).copy([EVERYTHING], self.limits())
+        limits = self.federation.limits()
+        snapshot, _ = self.federation.survey(limits).copy([EVERYTHING], limits)
         return snapshot.contents.size(snapshot.contents.union)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:

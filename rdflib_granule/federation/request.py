@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 
 from rdflib.namespace import XSD
 from rdflib.term import BNode, Literal, URIRef, Variable
@@ -16,7 +16,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import LimitExceeded, NotRewritable, QueryError
 from rdflib_granule.federation.needs import Needs, basic_patterns
 from rdflib_granule.federation.planner import FederatedPlanner, summary
-from rdflib_granule.federation.survey import Survey
+from rdflib_granule.federation.survey import Federation, Survey
 from rdflib_granule.remote.solutions import CannotPage, all_solutions, has_one_spelling
 from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
@@ -29,9 +29,6 @@ from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.store.sparql import Request
 
-if TYPE_CHECKING:
-    from rdflib_granule.federation.graph import FederatedStore
-
 # A server may hold `01` for 1, but then it is right not to match a query for 1.
 _CANONICAL: Final = frozenset({None, XSD.string, XSD.integer, XSD.boolean})
 
@@ -39,14 +36,14 @@ _CANONICAL: Final = frozenset({None, XSD.string, XSD.integer, XSD.boolean})
 class FederatedRequest(Request):
     def __init__(
         self,
-        store: FederatedStore,
+        federation: Federation,
         prefixes: Mapping[str, Any] | None,
         bindings: Any,
         **options: Any,
     ) -> None:
-        super().__init__(store.ontology, prefixes, bindings, None, **options)
-        self._federation = store
-        self._limits = store.limits(self._options.deadline, options.get("max_rows"))
+        super().__init__(federation.ontology, prefixes, bindings, None, **options)
+        self._federation = federation
+        self._limits = federation.limits(self._options.deadline, options.get("max_rows"))
 
     def answer(self, query: object) -> Answer:
         parsed = parse_query(query, self._prefixes, self._base)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Collection, Iterable, Sequence
 from typing import Final
 
-from rdflib.term import URIRef
+from rdflib.term import BNode, URIRef
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import CLASSES, DEFAULT_GRAPH, PROPERTIES, REGIONS
+from rdflib_granule.errors import QueryError
 from rdflib_granule.federation.catalog import Catalog
 from rdflib_granule.federation.copying import copied, extended
 from rdflib_granule.federation.needs import Need
@@ -19,6 +21,7 @@ from rdflib_granule.remote.endpoint import Endpoint, Row
 from rdflib_granule.remote.solutions import side_by_side
 from rdflib_granule.remote.transport import Limits
 from rdflib_granule.rewriting.schema import SIDES, Schema, Terms
+from rdflib_granule.store.plugin import GranuleStore
 
 _AXIOMS: Final = (
     *(role[0] for wording in (CLASSES, PROPERTIES) for role in wording.roles),
@@ -26,6 +29,9 @@ _AXIOMS: Final = (
     words.DISJOINT_UNION_OF,
     words.MEMBERS,
 )
+
+#: The most rows that one endpoint may give for one step, unless a query sets `max_rows`.
+MOST_FETCHED: Final = 1_000_000
 
 
 class Survey:
@@ -77,3 +83,31 @@ class Survey:
         wanted = [*self._axioms, *needs]
         replies = side_by_side(lambda each: copied(each, wanted, limits), self.catalogs)
         return extended(self._ontology, [row for rows in replies for row in rows]), replies
+
+
+class Federation:
+    """An ontology and endpoints, with a survey of them that is redone when it grows old."""
+
+    def __init__(self, ontology: GranuleStore, endpoints: list[Endpoint], remember: float) -> None:
+        self.ontology, self._endpoints, self._remember = ontology, endpoints, remember
+        self._survey: Survey | None = None
+
+    def limits(self, deadline: float = math.inf, max_rows: int | None = None) -> Limits:
+        return Limits(deadline, MOST_FETCHED if max_rows is None else max_rows)
+
+    def survey(self, limits: Limits) -> Survey:
+        known = self._survey
+        if known is None or time.monotonic() - known.made >= self._remember:
+            # A query's own `max_rows` is about its steps, which these requests are not.
+            limits = self.limits(limits.deadline, max(int(limits.max_rows), MOST_FETCHED))
+            known = self._survey = Survey(self.ontology.snapshot(), self._endpoints, limits)
+        return known
+
+    def check_nameable(self, terms: Iterable[object]) -> None:
+        find = self.ontology.snapshot().terms.find
+        for term in terms:
+            if isinstance(term, BNode) and not find(term):
+                raise QueryError(
+                    f"cannot ask an endpoint about the blank node _:{term}, whose label held for "
+                    "one reply only; reach it within one query instead"
+                )

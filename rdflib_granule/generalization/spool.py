@@ -13,6 +13,7 @@ import numpy as np
 from rdflib.graph import Graph
 from rdflib.term import Literal
 
+from rdflib_granule.entailment.any_graph import context_of
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument, StoreError
@@ -27,7 +28,6 @@ from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.reader import Reader
 from rdflib_granule.store.streaming import ntriples
-from rdflib_granule.store.views import context_of
 
 #: Subjects and objects, as N-Triples spells them.
 Block: TypeAlias = list[tuple[bytes, bytes]]

@@ -9,6 +9,7 @@ import numpy as np
 from rdflib.graph import Graph
 
 from rdflib_granule.entailment import vocabulary as words
+from rdflib_granule.entailment.any_graph import context_of
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.storage.contents import moved_to
@@ -17,7 +18,6 @@ from rdflib_granule.storage.ids import ANY, NO_ROWS, Ids, O, P, Packed, Position
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.reader import Reader
-from rdflib_granule.store.views import context_of
 
 
 def stacked(parts: Iterable[Rows]) -> Rows:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from rdflib.term import Identifier, Variable
 
 from rdflib_granule.lazy import lazy
-
-if TYPE_CHECKING:
-    from rdflib_granule.logic.encoding import Encoding
+from rdflib_granule.logic.structure import Structure
 
 
 class Atom(NamedTuple):
@@ -31,12 +30,31 @@ class ConjunctiveQuery:
 
     @lazy
     def encoding(self) -> Encoding:
-        from rdflib_granule.logic.encoding import Encoding
-
         return Encoding(self.atoms, self.answer)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.answer, self.atoms)
+
+
+class Encoding:
+    """Atoms as integers, for the search. Predicates and terms are numbered as they appear."""
+
+    __slots__ = ("answer", "constants", "numbers", "structure", "symbols")
+
+    def __init__(self, atoms: Iterable[Atom], answer: Iterable[Identifier] = ()) -> None:
+        numbers: dict[Hashable, int] = {}
+        number = numbers.setdefault
+        cells: list[int] = []
+        for predicate, terms in atoms:
+            # In a tuple, a predicate is never taken for a term.
+            cells += len(terms) + 1, number((predicate,), len(numbers))
+            for term in terms:
+                cells.append(number(term, len(numbers)))
+        self.answer = [number(term, len(numbers)) for term in answer]
+        self.numbers = numbers
+        self.symbols: list[Any] = list(numbers)
+        self.constants = [pair for pair in numbers.items() if not is_variable(pair[0])]
+        self.structure = Structure(array("i", cells), len(numbers))
 
 
 def substituted(atoms: Iterable[Atom], mapping: Mapping[Any, Identifier]) -> tuple[Atom, ...]:

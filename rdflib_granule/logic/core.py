@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from rdflib_granule.errors import LimitExceeded
-from rdflib_granule.logic.atoms import ConjunctiveQuery, is_variable
-from rdflib_granule.logic.encoding import Encoding
+from rdflib_granule.logic.atoms import ConjunctiveQuery, Encoding, is_variable
 from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.logic.search import fold
 

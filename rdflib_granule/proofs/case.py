@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 from rdflib.graph import Graph
 
+from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.feedback import rdfs_rounds
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import View
@@ -23,7 +24,6 @@ from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.store.regimes import Reasoning
-from rdflib_granule.store.views import snapshot_of
 
 if TYPE_CHECKING:
     from rdflib_granule.entailment.snapshot import Snapshot

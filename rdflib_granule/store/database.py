@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rdflib.graph import Graph
 from rdflib.term import IdentifiedNode
 
+from rdflib_granule.entailment.any_graph import parts_of, with_triples_of
 from rdflib_granule.entailment.feedback import build_indexes
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DIRECT, new_dictionary
@@ -109,6 +110,14 @@ class Database(SmallCalls):
         terms = self.terms_to_write()
         with self._lock:
             self._draft.pending.add_graph(terms.intern(self.names.of(graph, terms)))
+
+    def add_all_of(self, graph: Graph) -> None:
+        """Copy the triples, named graphs and prefixes of a graph of any store."""
+        for part, _ in parts_of(graph):
+            self.names.added(part)
+        self.change(lambda old: with_triples_of(graph, old))
+        for prefix, namespace in graph.namespaces():
+            self.prefixes.bind(prefix, namespace, True)
 
     def remove_many(self, pattern: Pattern) -> None:
         self.change(lambda old: old.with_contents(old.contents.without_matches(pattern)))

@@ -22,7 +22,7 @@ from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.database import Database
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.processor import SparqlReader
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.workarounds import (
     calling_object,
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from rdflib_granule.rules.model import Budget
 
 
-class GranuleStore(Reader):
+class GranuleStore(SparqlReader):
     """An rdflib store that keeps what was stated, and infers the rest when asked.
 
     `configuration` is the folder of a store on disk; without one the store lives in memory.

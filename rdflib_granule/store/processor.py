@@ -4,16 +4,34 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from typing import Any, Final
+from functools import cache
+from typing import TYPE_CHECKING, Any, Final
 
 from rdflib.graph import Graph
+from rdflib.query import Result
 
+from rdflib_granule.entailment.any_graph import overrides
 from rdflib_granule.entailment.snapshot import View
-from rdflib_granule.store.sparql import Request
-from rdflib_granule.store.views import WritingView, overrides, seen_as
-from rdflib_granule.workarounds import Answered
+from rdflib_granule.store.reader import Reader, WritingView, seen_as
+from rdflib_granule.workarounds import Answered, left_to_the_processor
+
+if TYPE_CHECKING:
+    from rdflib_granule.store.sparql import Request
 
 _RDFLIB_OPTIONS: Final = frozenset({"base", "DEBUG"})
+
+
+class SparqlReader(Reader):
+    """A store that answers SPARQL by our engine."""
+
+    def processor_for(self, graph: Graph) -> GraphProcessor:
+        return GraphProcessor(graph)
+
+    @left_to_the_processor
+    def query(
+        self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
+    ) -> Result:
+        return _request_class()(self, initNs, initBindings, queryGraph, **options).query(query)
 
 
 class GraphProcessor:
@@ -32,7 +50,7 @@ class GraphProcessor:
 
             processor = SPARQLProcessor(seen_as(graph, View.ENTAILED))
             return processor.query(query, bindings, prefixes, **options)
-        return Answered(Request.on(graph, prefixes, bindings, **options).query(query))
+        return Answered(_request_class().on(graph, prefixes, bindings, **options).query(query))
 
     def update(self, update: Any, bindings: Any, prefixes: Any, **options: Any) -> None:
         graph = self._graph
@@ -40,7 +58,7 @@ class GraphProcessor:
         if is_hooked and _suits_rdflib(update, options):
             self._update_by_rdflib(update, bindings, prefixes, options.get("base"))
         else:
-            Request.on(graph, prefixes, bindings, to_write=True, **options).update(update)
+            _request_class().on(graph, prefixes, bindings, to_write=True, **options).update(update)
 
     def _update_by_rdflib(self, update: Any, bindings: Any, prefixes: Any, base: Any) -> None:
         from rdflib.plugins.sparql import prepareUpdate
@@ -54,6 +72,14 @@ class GraphProcessor:
             # ADD, COPY and MOVE take stated triples only.
             graph = entailed if operation.name in ("Modify", "DeleteWhere") else self._graph
             evalUpdate(graph, Update(update.prologue, [operation]), bindings)
+
+
+@cache
+def _request_class() -> type[Request]:
+    """The engine loads at the first query. An import statement would slow every short one."""
+    from rdflib_granule.store.sparql import Request
+
+    return Request
 
 
 def _has_custom_evals() -> bool:

@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator
-from functools import cache, partial
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice, repeat
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, NoReturn, TypeVar
 
 import numpy as np
 from rdflib.graph import Graph, QuotedGraph
-from rdflib.query import Result
 from rdflib.store import Store
 from rdflib.term import URIRef
 
 from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
+from rdflib_granule.errors import ReadOnlyError
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.contents import NOWHERE, moved_to
 from rdflib_granule.storage.ids import O, P, Pattern, Rows, S, rows_of
 from rdflib_granule.store.database import Database
 from rdflib_granule.store.prefixes import Prefixes
-from rdflib_granule.workarounds import left_to_the_processor
+from rdflib_granule.workarounds import on_store
 
 if TYPE_CHECKING:
     from rdflib.graph import _TriplePatternType as TriplePattern
     from rdflib.graph import _TripleType as Triple
 
-    from rdflib_granule.store.processor import GraphProcessor
+AnyGraph = TypeVar("AnyGraph", bound=Graph)
 
 # A caller may want only the first match, so decoding starts small.
 _FIRST_DECODED: Final = 32
@@ -133,20 +133,7 @@ class Reader(Store):
 
     def as_stated(self, graph: Graph) -> Graph:
         """Give a graph of this store as a serializer is to see it."""
-        from rdflib_granule.store.views import seen_as
-
         return seen_as(graph, View.STATED)
-
-    def processor_for(self, graph: Graph) -> GraphProcessor:
-        return _processor_class()(graph)
-
-    @left_to_the_processor
-    def query(
-        self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
-    ) -> Result:
-        from rdflib_granule.store.sparql import Request
-
-        return Request(self, initNs, initBindings, queryGraph, **options).query(query)
 
     def bind(self, prefix: str, namespace: URIRef, override: bool = True) -> None:
         self.prefixes.bind(prefix, namespace, override)
@@ -161,12 +148,50 @@ class Reader(Store):
         return iter(self.prefixes.listed())
 
 
-@cache
-def _processor_class() -> type[GraphProcessor]:
-    """An import statement would slow every short query."""
-    from rdflib_granule.store.processor import GraphProcessor
+class ReadOnlyView(Reader):
+    """Shows one view of another store, and follows the writes to it."""
 
-    return GraphProcessor
+    def __init__(self, source: Reader, view: View, spanning: bool) -> None:
+        super().__init__(source.database, view, spanning)
+        self._source = source
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise ReadOnlyError(f"{self.view.value}(graph) is read-only; write to the graph itself")
+
+    add = remove = remove_graph = update = _refuse
+
+    def addN(self, quads: Iterable[Any]) -> None:
+        # Before 7.6, rdflib adds a graph to itself whenever it is named in a question.
+        if any(next(self.triples(quad[:3], quad[3]), None) is None for quad in quads):
+            self._refuse()
+
+    def add_graph(self, graph: Graph) -> None:
+        if not self.has_graph(graph):
+            self._refuse()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._source, self.view, self.spanning)
+
+
+class WritingView(ReadOnlyView):
+    """Passes writes on to its source."""
+
+    def __init__(self, source: Reader, view: View, spanning: bool) -> None:
+        super().__init__(source, view, spanning)
+        for write in "add", "addN", "remove", "add_graph", "remove_graph":
+            setattr(self, write, getattr(source, write))
+
+
+def seen_as(graph: AnyGraph, view: View, kind: type[ReadOnlyView] = ReadOnlyView) -> AnyGraph:
+    """Give a view that keeps the graph's class. Views and other stores' graphs see as before."""
+
+    def store_for(part: Graph) -> Store:
+        store = part.store
+        if isinstance(store, Reader) and store.view is View.STORE:
+            return kind(store, view, part.default_union)
+        return store
+
+    return on_store(graph, store_for)
 
 
 def _lists_stated(view: View) -> bool:

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any
 
 from rdflib_granule.entailment.feedback import rdfs_reasoner
-from rdflib_granule.entailment.snapshot import Regime
+from rdflib_granule.entailment.snapshot import ENTAILMENTS, Regime
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.storage.terms import TermDictionary
 
 if TYPE_CHECKING:
     from rdflib_granule.rules.model import Budget, Program
-
-ENTAILMENTS: Final = ("none", "rdfs", "owl-rl")
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from rdflib.graph import Graph
 
+from rdflib_granule.entailment.any_graph import context_of
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.rewriting.branches import NO_MATCH
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import write_query
-from rdflib_granule.store.views import context_of, reader_of
+from rdflib_granule.store.views import reader_of
 
 if TYPE_CHECKING:
     from rdflib.plugins.sparql.sparql import Query

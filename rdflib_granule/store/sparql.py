@@ -18,6 +18,7 @@ from rdflib_granule.engine.operator import describe
 from rdflib_granule.engine.queries import Answer, answer
 from rdflib_granule.engine.rowwise.plans import answer_if_small
 from rdflib_granule.engine.updates import updated
+from rdflib_granule.entailment.any_graph import checked_graph, context_of, overrides
 from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InputError, InvalidArgument, QueryError
@@ -28,10 +29,11 @@ from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.sparql.parsing import parse_query, parse_update, scan_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.database import Database
+from rdflib_granule.store.reader import Reader, seen_as
+from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.results import result_of
 from rdflib_granule.store.view_source import ViewSource
-from rdflib_granule.store.views import context_of, copy_of, overrides, reader_of, seen_as
 from rdflib_granule.workarounds import default_graph
 
 if TYPE_CHECKING:
@@ -94,14 +96,16 @@ class Request:
         if own := getattr(getattr(graph, "store", None), "granule_request", None):
             request: Request = own(initNs or dict(graph.namespaces()), initBindings, **options)
             return request
-        store, context = reader_of(graph), context_of(graph)
-        if store is graph.store and overrides(graph, "triples"):
+        store, context = checked_graph(graph).store, context_of(graph)
+        if not isinstance(store, Reader):
+            store = _copy_of(graph, "rdfs")
+        elif overrides(graph, "triples"):
             if to_write:
                 raise InvalidArgument(
                     f"a {type(graph).__name__} has its own triples(), so its updates are rdflib's "
                     "to run, from text and with no option but base"
                 )
-            store = copy_of(seen_as(graph, View.ENTAILED), "none")
+            store = _copy_of(seen_as(graph, View.ENTAILED), "none")
         if context is None and isinstance(graph, ConjunctiveGraph) and not _may_read_unions():
             context = default_graph(graph)
         name = _UNION if context is None else context.identifier
@@ -185,6 +189,12 @@ class Request:
         return np.array([(graph, *map(intern, each)) for each in document], np.uint32).reshape(
             -1, 4
         )
+
+
+def _copy_of(graph: Graph, entailment: str) -> Reader:
+    database = Database(Reasoning(entailment), (), lambda kind, name: kind(graph.store, name), True)
+    database.add_all_of(graph)
+    return Reader(database, View.STORE)
 
 
 def _graph_named(name: Any, store: Reader, asker: Graph | None) -> Graph:

@@ -7,13 +7,13 @@ from typing import Final
 
 from rdflib.graph import ConjunctiveGraph, Graph
 
+from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.files.lines import as_lines
 from rdflib_granule.storage.ids import ANY, G, Rows
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
-from rdflib_granule.store.views import reader_of, snapshot_of
 
 _ROWS_A_BLOCK: Final = 1 << 11
 
@@ -23,7 +23,7 @@ def ntriples(graph: Graph, reflexive: bool = True) -> Iterator[bytes]:
 
     Unless `reflexive`, a term is under itself only if that was stated, or a cycle gives it.
     """
-    snapshot, graph_id = snapshot_of(graph, "none")
+    snapshot, graph_id = snapshot_of(graph)
     for rows in _rows(snapshot, graph_id, reflexive):
         yield as_lines(snapshot.terms, rows)
 
@@ -33,7 +33,7 @@ def nquads(graph: Graph, reflexive: bool = True) -> Iterator[bytes]:
     if not isinstance(graph, ConjunctiveGraph):
         yield from ntriples(graph, reflexive)
         return
-    snapshot = reader_of(graph, "none").snapshot()
+    snapshot, _ = snapshot_of(graph)
     for each in DEFAULT_GRAPH, *snapshot.named_graphs():
         for rows in _rows(snapshot, each, reflexive):
             yield as_lines(snapshot.terms, rows, DEFAULT_GRAPH)

@@ -10,6 +10,7 @@ import numpy as np
 from rdflib.graph import ConjunctiveGraph, Graph
 from rdflib.namespace import OWL, RDF
 
+from rdflib_granule.entailment.any_graph import context_of
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot, View
@@ -17,8 +18,8 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.storage.contents import Contents, moved_to
 from rdflib_granule.storage.ids import NO_ROWS, Rows, rows_of
 from rdflib_granule.storage.table import QuadTable
-from rdflib_granule.store.reader import Reader
-from rdflib_granule.store.views import AnyGraph, context_of, copy_of, counterpart_in, reader_of
+from rdflib_granule.store.reader import AnyGraph, Reader
+from rdflib_granule.store.views import copy_of, counterpart_in, reader_of
 from rdflib_granule.taxonomy.redundancy import redundant_rows
 
 # The ways in which a node points at the subject, predicate and object of a triple.

@@ -10,6 +10,7 @@ from rdflib.namespace import OWL, SKOS
 from rdflib.term import URIRef
 
 from rdflib_granule.entailment import vocabulary as words
+from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.combinators import Inverse, either
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.feedback import rdfs_reasoner
@@ -22,7 +23,6 @@ from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import Ids, ids_of
-from rdflib_granule.store.views import snapshot_of
 
 _WORDING_OF: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}
 # The other SKOS predicates that give each one an edge: in its own direction, and against it.

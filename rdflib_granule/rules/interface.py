@@ -14,7 +14,8 @@ from rdflib.graph import Graph
 from rdflib.namespace import RDF
 from rdflib.term import BNode, Literal
 
-from rdflib_granule.entailment.snapshot import View
+from rdflib_granule.entailment.any_graph import snapshot_of
+from rdflib_granule.entailment.snapshot import ENTAILMENTS, View
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
 from rdflib_granule.rules.chase.closure import Closure, Conflict
@@ -23,8 +24,6 @@ from rdflib_granule.rules.knowledge import KnowledgeBase
 from rdflib_granule.rules.model import Budget, Program, checked_budget
 from rdflib_granule.rules.reading import RuleSource, is_ontology, program_of, query_of
 from rdflib_granule.rules.results import Analysis, Answer, Rewriting
-from rdflib_granule.store.regimes import ENTAILMENTS
-from rdflib_granule.store.views import snapshot_of
 
 _BUDGET: Final = Budget()
 
@@ -98,7 +97,7 @@ def conflicts(graph: Graph) -> list[Conflict]:
 
     A graph that has neither, such as one of another store, is read under "owl-rl".
     """
-    snapshot, graph_id = snapshot_of(graph, "owl-rl")
+    snapshot, graph_id = snapshot_of(graph)
     reasoner = snapshot.seen_as(View.STORE).reasoner(graph_id)
     if isinstance(reasoner, Closure):
         return reasoner.conflicts()
