@@ -1,22 +1,29 @@
-"""The query language: concepts, each of which stands for a set of nodes."""
+"""Concepts, each of which stands for a set of nodes, and their decomposition into SPARQL."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count
 from typing import Final, TypeAlias
 
-from rdflib.term import Literal, URIRef
+from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import oriented
 from rdflib_granule.containment.domains import regions, similarity
+from rdflib_granule.containment.steps import Step, step
+from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.geometry.vocabulary import PREDICATES as SPATIAL
+from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Call, Inverse, Term
+from rdflib_granule.sparql.nesting import depth_guarded, recursive
+from rdflib_granule.sparql.writer import write_query
 
 #: A property, or several to follow in turn.
 Chain: TypeAlias = URIRef | tuple[URIRef, ...]
 
+_MEMBER: Final = Variable("x")
 _ARITIES: Final[dict[str, int]] = {
     **dict.fromkeys(("<", "<=", "=", "!=", ">=", ">", "CONTAINS", "STRSTARTS", "STRENDS"), 2),
     **dict.fromkeys((*SPATIAL, regions.INSIDE, regions.MEETS, regions.AVOIDS), 2),
@@ -86,10 +93,6 @@ class Concept:
 
     def sparql(self) -> str:
         """Give a SELECT query for the concept's members, as `?x`."""
-        from rdflib_granule.containment.decomposition import query_of
-        from rdflib_granule.sparql.nesting import depth_guarded
-        from rdflib_granule.sparql.writer import write_query
-
         return write_query(depth_guarded(query_of)(self))
 
 
@@ -185,9 +188,78 @@ def _checked(
     if not found or not all(found):
         raise InvalidArgument(f"{predicate.function} needs a chain of one property or more")
     for chain in found:
-        for step in chain:
-            expect(step, URIRef, place)
+        for role in chain:
+            expect(role, URIRef, place)
     given = len(found) + len(predicate.constants)
     if given != (wanted := _ARITIES.get(predicate.function, given)):
         raise InvalidArgument(f"{predicate.function} takes {wanted} arguments, not {given}")
     return found
+
+
+def query_of(concept: Concept, steps: list[Step] | None = None) -> a.Query:
+    """Give the query for a concept's members, and add the rules that it took to `steps`."""
+    parts = _Parts([] if steps is None else steps)
+    parts.add(_MEMBER, concept)
+    pattern = a.join(*parts.names, a.Bgp(tuple(parts.triples)))
+    if not parts.triples:
+        link, other = parts.fresh(), parts.fresh()
+        ends = a.Triple(_MEMBER, link, other), a.Triple(other, link, _MEMBER)
+        pattern = a.join(pattern, a.Union(tuple(a.Bgp((triple,)) for triple in ends)))
+    if parts.conditions:
+        pattern = a.Filter(pattern, tuple(parts.conditions))
+    return a.Query("SELECT", a.select(pattern, (_MEMBER,), distinct=True))
+
+
+class _Parts:
+    def __init__(self, steps: list[Step]) -> None:
+        self.triples: list[a.Triple] = []
+        self.conditions: list[Call] = []
+        self.names: list[a.Values] = []
+        self._steps, self._numbers = steps, count(1)
+
+    def fresh(self) -> Variable:
+        return Variable(f"y{next(self._numbers)}")
+
+    def _state(self, rule: str, triple: a.Triple) -> None:
+        self.triples.append(triple)
+        self._steps.append(step(rule, triple))
+
+    @recursive
+    def add(self, node: Variable, concept: Concept) -> None:
+        match concept:
+            case Is(name):
+                self._state("D1", a.Triple(node, TYPE, name))
+            case And():
+                for part in concept.parts:
+                    self.add(node, part)
+            case Some(Inverse(role), filler):
+                self._state("D5", a.Triple(other := self.fresh(), role, node))
+                self.add(other, filler)
+            case Some(role, filler):
+                self._state("D2", a.Triple(node, role, other := self.fresh()))
+                self.add(other, filler)
+            case One(individual):
+                self.names.append(a.Values((node,), ((individual,),)))
+                self._steps.append(step("D6", node, "is", individual))
+            case Holds():
+                self._test("D3", concept, [node] * len(concept.chains))
+            case Theta():
+                self.add(node, concept.left)
+                self.add(partner := self.fresh(), concept.right)
+                for link in concept.links:
+                    self._test("D4", link, [node, partner])
+            case Top():
+                pass
+            case _:
+                raise InvalidArgument(f"{type(concept).__name__} is no part of the query language")
+
+    def _test(self, rule: str, test: Holds, starts: list[Variable]) -> None:
+        chains = zip(starts, test.chains, strict=True)
+        condition = test.predicate.on(*(self._end(rule, *each) for each in chains))
+        self.conditions.append(condition)
+        self._steps.append(step(rule, condition))
+
+    def _end(self, rule: str, node: Variable, chain: Iterable[URIRef]) -> Variable:
+        for feature in chain:
+            self._state(rule, a.Triple(node, feature, node := self.fresh()))
+        return node

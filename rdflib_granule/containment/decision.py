@@ -11,20 +11,19 @@ from rdflib.graph import Graph
 
 from rdflib_granule.containment.axioms import Axiom, Axioms
 from rdflib_granule.containment.calculus import refutation
-from rdflib_granule.containment.concepts import Concept
+from rdflib_granule.containment.concepts import Concept, query_of
 from rdflib_granule.containment.conjunctive import UNBOUND, Conjunctive, Undecided, branches
 from rdflib_granule.containment.counterexample import Question
-from rdflib_granule.containment.decomposition import query_of
 from rdflib_granule.containment.domains.interface import Domain
 from rdflib_granule.containment.domains.regions import SECONDS_A_ROW
 from rdflib_granule.containment.ontology import axioms_of
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.engine.expressions.extensions import require_functions
+from rdflib_granule.entailment.schema import EXTREMES, TYPE
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import GeometryError, InvalidArgument, LimitExceeded, QueryError
 from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.logic.verdict import Verdict
-from rdflib_granule.rewriting.schema import EXTREMES, TYPE
 from rdflib_granule.sparql.algebra import Query, Term
 from rdflib_granule.sparql.nesting import depth_guarded
 from rdflib_granule.sparql.parsing import parse_query

@@ -21,8 +21,8 @@ from rdflib_granule.containment.domains.evaluation import OF_TYPE, is_of_type
 from rdflib_granule.containment.domains.interface import Domain
 from rdflib_granule.containment.domains.solver import Solver
 from rdflib_granule.containment.steps import Step, step
+from rdflib_granule.entailment.schema import THING, TYPE
 from rdflib_granule.logic.atoms import is_variable
-from rdflib_granule.rewriting.schema import THING, TYPE
 from rdflib_granule.sparql.algebra import Call, Term, Triple, hidden
 
 _NOTHING: Final = OWL.Nothing

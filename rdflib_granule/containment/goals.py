@@ -15,7 +15,7 @@ from rdflib_granule.containment.concepts import And, Concept, Holds, Is, One, So
 from rdflib_granule.containment.domains.solver import Solver
 from rdflib_granule.containment.facts import Facts
 from rdflib_granule.containment.steps import Step, step
-from rdflib_granule.rewriting.schema import TYPE
+from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.sparql.algebra import Inverse, Term, Triple
 from rdflib_granule.sparql.nesting import recursive
 

@@ -21,10 +21,10 @@ from rdflib_granule.containment.conjunctive import (
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.reasoner import Reasoner
+from rdflib_granule.entailment.schema import EXTREMES, TYPE, Schema
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom, is_variable
 from rdflib_granule.logic.homomorphism import STEPS, homomorphism
-from rdflib_granule.rewriting.schema import EXTREMES, TYPE, Schema
 from rdflib_granule.sparql.algebra import Call, Query, Term, Triple
 from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.storage.terms import TermDictionary

@@ -8,10 +8,10 @@ from typing import Final
 
 from rdflib.term import BNode, URIRef, Variable
 
+from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.solutions import all_solutions
 from rdflib_granule.remote.transport import Limits
-from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.sparql import algebra as a
 
 S: Final = Variable("s")

@@ -9,6 +9,7 @@ from typing import Final
 import numpy as np
 from rdflib.term import BNode
 
+from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import EndpointError
@@ -17,7 +18,6 @@ from rdflib_granule.federation.needs import EVERYTHING, Need
 from rdflib_granule.remote.endpoint import Row
 from rdflib_granule.remote.solutions import all_solutions, has_one_spelling
 from rdflib_granule.remote.transport import Limits
-from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.storage.strings import StringTable
 from rdflib_granule.storage.terms import TermDictionary

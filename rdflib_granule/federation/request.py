@@ -12,6 +12,7 @@ from rdflib.term import BNode, Literal, URIRef, Variable
 from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
 from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.queries import Answer, answer, answer_by
+from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import LimitExceeded, NotRewritable, QueryError
 from rdflib_granule.federation.needs import Needs, basic_patterns
@@ -20,7 +21,6 @@ from rdflib_granule.federation.survey import Federation, Survey
 from rdflib_granule.remote.solutions import CannotPage, all_solutions, has_one_spelling
 from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
-from rdflib_granule.rewriting.schema import TYPE
 from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.rewriting.traversal import patterns_in
 from rdflib_granule.sparql import algebra as a

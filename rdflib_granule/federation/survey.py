@@ -11,6 +11,7 @@ from rdflib.term import BNode, URIRef
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.feedback import rdfs_reasoner
+from rdflib_granule.entailment.schema import SIDES, Schema, Terms
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import CLASSES, DEFAULT_GRAPH, PROPERTIES, REGIONS
 from rdflib_granule.errors import QueryError
@@ -20,7 +21,6 @@ from rdflib_granule.federation.needs import Need
 from rdflib_granule.remote.endpoint import Endpoint, Row
 from rdflib_granule.remote.solutions import side_by_side
 from rdflib_granule.remote.transport import Limits
-from rdflib_granule.rewriting.schema import SIDES, Schema, Terms
 from rdflib_granule.store.plugin import GranuleStore
 
 _AXIOMS: Final = (

@@ -13,6 +13,7 @@ from rdflib.term import Identifier, Literal, URIRef
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.feedback import rdfs_reasoner
+from rdflib_granule.entailment.schema import Schema
 from rdflib_granule.entailment.vocabulary import GR, PROPERTIES
 from rdflib_granule.errors import HootError, LimitExceeded
 from rdflib_granule.hoot import names
@@ -20,7 +21,6 @@ from rdflib_granule.hoot.printing import spell_sort
 from rdflib_granule.hoot.syntax import Declaration, Module, source_of
 from rdflib_granule.hoot.taxonomy import Taxonomy
 from rdflib_granule.hoot.terms import ANYTHING, TOP, Choice, Sort, Symbol
-from rdflib_granule.rewriting.schema import Schema
 from rdflib_granule.storage.ids import ANY, O, P, ids_of
 
 Triple: TypeAlias = tuple[Any, Any, Any]

@@ -14,13 +14,14 @@ from rdflib.namespace import RDFS, XSD
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.entailment import vocabulary as words
+from rdflib_granule.entailment.schema import EXTREMES, SIDES, THING, TYPE, Schema, Terms
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, Wording
 from rdflib_granule.errors import NotRewritable
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.rewriting.branches import Branch, plain, table
 from rdflib_granule.rewriting.normalize import not_literal
-from rdflib_granule.rewriting.schema import EXTREMES, SIDES, THING, TYPE, Schema, Terms
+from rdflib_granule.rewriting.reasons import why_implied
 from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Term, Triple
@@ -192,7 +193,7 @@ class Expander:
         fed += REGIONS.predicates.values() if self._regions_are_data else ()
         for predicate, side in product(self._schema.decoded(fed), SIDES):
             for class_ in sorted(self._schema.declared(side, predicate)):
-                axioms = self._schema.why_implied(side, predicate, class_)
+                axioms = why_implied(self._schema, side, predicate, class_)
                 return axioms[-1]
         return None
 

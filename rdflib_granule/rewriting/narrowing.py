@@ -15,9 +15,10 @@ from pyroaring import BitMap
 from rdflib.namespace import RDFS
 from rdflib.term import Literal, URIRef, Variable
 
+from rdflib_granule.entailment.schema import SIDES, THING, TYPE, Schema
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, SCHEMA_TYPES
 from rdflib_granule.hierarchy import Hierarchy
-from rdflib_granule.rewriting.schema import SIDES, THING, TYPE, Schema
+from rdflib_granule.rewriting.reasons import chain, why_implied
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.sparql.algebra import Term, Triple
 from rdflib_granule.storage.ids import ids_of
@@ -107,7 +108,7 @@ def _sorts(triples: tuple[Triple, ...], schema: Schema) -> dict[Term, _Reasons]:
             for term, side in zip((subject, obj), SIDES, strict=True):
                 if isinstance(term, URIRef) or (term in subjects and not isinstance(term, Literal)):
                     for class_ in sorted(schema.declared(side, predicate) - unsorted):
-                        because = partial(schema.why_implied, side, predicate, class_)
+                        because = partial(why_implied, schema, side, predicate, class_)
                         sorts[term].setdefault(class_, because)
     return sorts
 
@@ -116,4 +117,4 @@ def _axioms(schema: Schema, reasons: _Reasons, greatest: list[Term]) -> Iterable
     for class_, because in reasons.items():
         yield from because()
         for lower in greatest:
-            yield from schema.chain(CLASSES, lower, class_)
+            yield from chain(schema, CLASSES, lower, class_)

@@ -17,8 +17,9 @@ from rdflib.term import Identifier, URIRef, Variable
 
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.reasoner import Reasoner
+from rdflib_granule.entailment.schema import EXTREMES, TYPE, Schema, Terms
 from rdflib_granule.entailment.vocabulary import CLASSES, DOMAIN, PROPERTIES, RANGE
-from rdflib_granule.rewriting.schema import EXTREMES, TYPE, Schema, Terms
+from rdflib_granule.rewriting.reasons import chain, why_implied
 from rdflib_granule.rewriting.steps import Step
 from rdflib_granule.rewriting.traversal import with_patterns
 from rdflib_granule.sparql import algebra as a
@@ -127,7 +128,7 @@ class _Implications:
                 other, broad = with_predicate[upper]
                 if other != at and other not in self._dropped:
                     self._forget(other, broad)
-                    because = partial(schema.chain, PROPERTIES, lower, upper)
+                    because = partial(chain, schema, PROPERTIES, lower, upper)
                     yield other, _implied(broad, narrow, because), False
 
     def _witnesses(self, typed: set[a.Term]) -> dict[a.Term, list[_Witness]]:
@@ -162,9 +163,9 @@ class _Implications:
             return
         self._forget(at, triple)
         if witness.side:
-            because = partial(self._schema.why_implied, witness.side, _iri(witness.triple), class_)
+            because = partial(why_implied, self._schema, witness.side, _iri(witness.triple), class_)
         else:
-            because = partial(self._schema.chain, CLASSES, witness.triple.object, class_)
+            because = partial(chain, self._schema, CLASSES, witness.triple.object, class_)
         if isinstance(term, Variable) and not self._as_subject[term]:
             template = "replaced {} by a test that {} is no literal, as {} implies the rest"
             yield at, Step(template, triple, term, witness.triple, because=because), True

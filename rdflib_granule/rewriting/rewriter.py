@@ -14,6 +14,7 @@ from rdflib.term import Variable
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.rdfs import RdfsReasoner
+from rdflib_granule.entailment.schema import TYPE, Schema
 from rdflib_granule.errors import NotRewritable
 from rdflib_granule.rewriting.branches import NO_MATCH, Branch, any_of, each_once
 from rdflib_granule.rewriting.expansion import Expander
@@ -21,7 +22,6 @@ from rdflib_granule.rewriting.narrowing import narrowed
 from rdflib_granule.rewriting.normalize import without_redundant
 from rdflib_granule.rewriting.pruning import Expanded, pruned
 from rdflib_granule.rewriting.reasons import expansion_step
-from rdflib_granule.rewriting.schema import TYPE, Schema
 from rdflib_granule.rewriting.steps import Step, worded
 from rdflib_granule.rewriting.traversal import direct_relations_in, with_patterns
 from rdflib_granule.sparql import algebra as a

@@ -9,10 +9,10 @@ from rdflib.term import Identifier, Literal, URIRef, Variable
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.rdfs import RdfsReasoner
+from rdflib_granule.entailment.schema import SIDES, THING, TYPE, Schema
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES
 from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import Atom
-from rdflib_granule.rewriting.schema import SIDES, THING, TYPE, Schema
 from rdflib_granule.rules.model import is_higher_order
 from rdflib_granule.storage.terms import TermDictionary
 

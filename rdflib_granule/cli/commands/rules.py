@@ -97,8 +97,8 @@ def analyse(
 
     Example: granule rules analyse lab.dlgp --format dot
     """
+    from rdflib_granule import rules as reasoning
     from rdflib_granule.logic.verdict import Verdict
-    from rdflib_granule.store import rules as reasoning
 
     if not format and output and format_suffix(output) in (".svg", ".png", ".pdf", ".mmd"):
         raise InvalidArgument(f"cannot draw {output}; name it .dot, and give that to Graphviz")
@@ -177,7 +177,7 @@ def rewrite(
 
     Example: granule rules rewrite lab.dlgp -q '?(X) :- memberOf(X, Team).'
     """
-    from rdflib_granule.store import rules as reasoning
+    from rdflib_granule import rules as reasoning
 
     format = chosen_syntax(format, output, _QUERY_SYNTAX_OF_SUFFIX)
     with open_output(output) as write:
@@ -209,9 +209,9 @@ def ask(
 
     Example: granule rules ask lab.dlgp -q '?(X) :- memberOf(X, Team).'
     """
+    from rdflib_granule import rules as reasoning
     from rdflib_granule.cli.rendering import render_boolean, render_rows
     from rdflib_granule.logic.verdict import Verdict
-    from rdflib_granule.store import rules as reasoning
 
     format = options.chosen_format(format, output)
     with open_output(output) as write:

@@ -8,9 +8,9 @@ from rdflib.term import URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import Conjunctive, Undecided, branches
 from rdflib_granule.engine.conditions import conjuncts
+from rdflib_granule.entailment.schema import EXTREMES
 from rdflib_granule.errors import QueryError
 from rdflib_granule.geometry.vocabulary import PREDICATES
-from rdflib_granule.rewriting.schema import EXTREMES
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, walk
 from rdflib_granule.xsd.datatypes import ROWS as CASTS

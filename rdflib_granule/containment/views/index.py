@@ -18,11 +18,11 @@ from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import Conjunctive, plain
 from rdflib_granule.containment.views.materialization import View
+from rdflib_granule.entailment.schema import SIDES, TYPE, Schema
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES
 from rdflib_granule.errors import GranuleError
 from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.geometry.wkt import is_wkt, shape_of
-from rdflib_granule.rewriting.schema import SIDES, TYPE, Schema
 from rdflib_granule.sparql.algebra import Call, Expression, Term, Triple
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.xsd.literals import number

@@ -24,10 +24,10 @@ from rdflib_granule.engine.paths import unfolded
 from rdflib_granule.engine.supplies import Supplied, predicates_of
 from rdflib_granule.engine.table import Table
 from rdflib_granule.entailment.rdfs import RdfsReasoner
+from rdflib_granule.entailment.schema import TYPE, Schema
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import COMPUTED
 from rdflib_granule.errors import MissingExtra
-from rdflib_granule.rewriting.schema import TYPE, Schema
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import aggregates, has_exists, mentioned
 from rdflib_granule.storage.grouping import number_rows

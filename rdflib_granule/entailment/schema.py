@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Callable, Iterable
 from typing import Final, TypeAlias
 from weakref import WeakKeyDictionary
 
 from rdflib.namespace import OWL, RDF
-from rdflib.term import URIRef
+from rdflib.term import Identifier, URIRef
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, Wording
-from rdflib_granule.hierarchy import Hierarchy, Kind
-from rdflib_granule.hierarchy.algorithms import breadth_first, shortest_path
-from rdflib_granule.sparql.algebra import Term, Triple
+from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -26,14 +23,14 @@ THING: Final = OWL.Thing
 EXTREMES: Final = frozenset({THING, OWL.Nothing})
 SIDES: Final = (words.DOMAIN, words.RANGE)
 
-Terms: TypeAlias = frozenset[Term]
+Terms: TypeAlias = frozenset[Identifier]
 
 _MOST_REMEMBERED: Final = 4096
 _REMEMBERED: Final[WeakKeyDictionary[RdfsReasoner, dict[object, Terms]]] = WeakKeyDictionary()
 
 
 class Schema:
-    """Cheap to make: what it finds out is kept with the reasoner.
+    """The hierarchies, domains and ranges of a reasoner. Its answers are cached with the reasoner.
 
     A `side` is the id of `rdfs:domain` or of `rdfs:range`.
     """
@@ -42,7 +39,7 @@ class Schema:
         self.reasoner, self.terms = reasoner, terms
         self._known = _REMEMBERED.setdefault(reasoner, {})
 
-    def _remembered(self, key: object, find: Callable[[], Iterable[Term]]) -> Terms:
+    def _remembered(self, key: object, find: Callable[[], Iterable[Identifier]]) -> Terms:
         found = self._known.get(key)
         if found is None:
             if len(self._known) >= _MOST_REMEMBERED:
@@ -55,24 +52,26 @@ class Schema:
             return self.reasoner.subproperties
         return self.reasoner.granules(wording).facts.index
 
-    def decoded(self, ids: Iterable[int]) -> list[Term]:
+    def decoded(self, ids: Iterable[int]) -> list[Identifier]:
         return self.terms.decode_all(ids_of(*ids))
 
-    def above(self, wording: Wording, term: Term) -> Terms:
+    def above(self, wording: Wording, term: Identifier) -> Terms:
         """Give a class or a property with all that subsume it."""
         return self._closure(wording, term, Hierarchy.ancestors)
 
-    def below(self, wording: Wording, term: Term) -> Terms:
+    def below(self, wording: Wording, term: Identifier) -> Terms:
         return self._closure(wording, term, Hierarchy.descendants)
 
-    def _closure(self, wording: Wording, term: Term, walk: Callable[..., Iterable[int]]) -> Terms:
-        def find() -> Iterable[Term]:
+    def _closure(
+        self, wording: Wording, term: Identifier, walk: Callable[..., Iterable[int]]
+    ) -> Terms:
+        def find() -> Iterable[Identifier]:
             id_ = self.terms.find(term)
             return self.decoded(walk(self.index(wording), ids_of(id_))) if id_ else [term]
 
         return self._remembered((wording, walk, term), find)
 
-    def rules(self, predicate: Term) -> list[int]:
+    def rules(self, predicate: Identifier) -> list[int]:
         """Give the predicates at or under this one that have inference rules of their own."""
         id_ = self.terms.find(predicate)
         return sorted(words.COMPUTED.intersection(self.reasoner.spellings(id_))) if id_ else []
@@ -83,10 +82,10 @@ class Schema:
             return False
         return not self.rules(predicate)
 
-    def declared(self, side: int, predicate: Term) -> Terms:
+    def declared(self, side: int, predicate: Identifier) -> Terms:
         """Give the domains or the ranges stated for a property or for one above it."""
 
-        def find() -> Iterable[Term]:
+        def find() -> Iterable[Identifier]:
             id_, axioms = self.terms.find(predicate), self.reasoner.axiom(side)
             if not id_ or not axioms.size:
                 return ()
@@ -94,57 +93,14 @@ class Schema:
 
         return self._remembered((side, predicate), find)
 
-    def implied(self, side: int, predicate: Term) -> Terms:
+    def implied(self, side: int, predicate: Identifier) -> Terms:
         """Give every class that using a property puts its subject or its object in."""
         return self._remembered(
             ("implied", side, predicate),
             lambda: (c for d in self.declared(side, predicate) for c in self.above(CLASSES, d)),
         )
 
-    def declarations(self, side: int) -> list[tuple[Term, Term]]:
+    def declarations(self, side: int) -> list[tuple[Identifier, Identifier]]:
         """Give each property that has a stated domain or range, with that class."""
         properties, classes = map(self.decoded, columns_of(self.reasoner.axiom(side)))
         return list(zip(properties, classes, strict=True))
-
-    def chain(self, wording: Wording, lower: Term, upper: Term) -> list[Triple]:
-        """Give a shortest series of axioms by which `upper` subsumes `lower`."""
-        start, goal = self.terms.find(lower), self.terms.find(upper)
-        edges = self.reasoner.granules(wording).facts.by_kind[Kind.SUBSUMED]
-        path = shortest_path(edges, ids_of(start), ids_of(goal))
-        return [self._subsumption(wording, *link) for link in pairwise(path)]
-
-    def links_below(self, wording: Wording, granules: Collection[Term]) -> Iterator[Triple]:
-        """Give the axioms that put something under one of these, nearest first."""
-        edges = self.reasoner.granules(wording).facts.by_kind[Kind.SUBSUMED]
-        starts = sorted(filter(None, map(self.terms.find, granules)))
-        links = breadth_first(starts, lambda node: edges.image(ids_of(node), True).tolist())
-        return (self._subsumption(wording, child, parent) for parent, child in links)
-
-    def why_implied(self, side: int, predicate: Term, class_: Term) -> list[Triple]:
-        """Give axioms by which `class_` is among `implied(side, predicate)`."""
-        find = self.terms.find
-        reasons = (
-            [
-                *self.chain(PROPERTIES, predicate, owner),
-                self.stated([(find(owner), side, find(declared))]),
-                *self.chain(CLASSES, declared, class_),
-            ]
-            for owner in sorted(self.above(PROPERTIES, predicate))
-            for declared in self.decoded(self.reasoner.axiom(side).image(ids_of(find(owner))))
-            if class_ in self.above(CLASSES, declared)
-        )
-        return min(reasons, key=len)
-
-    def _subsumption(self, wording: Wording, lower: int, upper: int) -> Triple:
-        under, same = wording.predicates[Kind.SUBSUMED], wording.equivalent
-        return self.stated([(lower, under, upper), (lower, same, upper), (upper, same, lower)])
-
-    def stated(self, forms: list[tuple[int, int, int]]) -> Triple:
-        """Give the form in which an axiom was stated; the first, if it comes from a list."""
-        spelled = (
-            (subject, spelling, obj)
-            for subject, predicate, obj in forms
-            for spelling in self.reasoner.spellings(predicate)
-            if self.reasoner.axioms.relation([spelling]).holds(subject, obj)
-        )
-        return Triple(*self.decoded(next(spelled, forms[0])))
