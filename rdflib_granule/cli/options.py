@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 from enum import Enum
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -14,6 +15,7 @@ from rdflib_granule.cli.output import chosen_syntax
 from rdflib_granule.cli.terminal import progress_bar
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
+from rdflib_granule.short_names import iri_named, prefixes_of
 
 if TYPE_CHECKING:
     from rdflib import Graph, URIRef
@@ -260,10 +262,5 @@ def resolved(names: list[str], graphs: list["Graph"]) -> list["URIRef"]:
     """Read each name as an IRI, or by a prefix of its own graph."""
     from rdflib import URIRef
 
-    resources = []
-    for at, name in enumerate(names):
-        prefix, _, local = name.partition(":")
-        namespace = graphs[at % len(graphs)].store.namespace(prefix)
-        is_short = namespace is not None and not local.startswith("//")
-        resources.append(URIRef(f"{namespace}{local}" if is_short else name.strip("<>")))
-    return resources
+    pairs = zip(names, cycle(map(prefixes_of, graphs)))
+    return [URIRef(iri_named(name, prefixes)) for name, prefixes in pairs]

@@ -8,6 +8,7 @@ from rdflib.term import Literal, Node, URIRef
 from rich.cells import cell_len
 
 from rdflib_granule.cli.terminal import escape_controls
+from rdflib_granule.short_names import ShortNames
 
 # Widths come from the first rows alone, so that the rest can stream.
 _SAMPLE_ROWS = 1000
@@ -22,10 +23,9 @@ def table(
     names: Sequence[str], rows: Iterable[Sequence[Node | None]], prefixes: Mapping[str, str]
 ) -> Iterator[str]:
     """The lines of a table, with IRIs shortened by `prefixes`, a map from prefix to namespace."""
-    # Plain strings sort by their characters, which puts the longer of nested namespaces first.
-    namespaces = sorted(((str(iri), prefix) for prefix, iri in prefixes.items()), reverse=True)
+    short_names = ShortNames(sorted(prefixes.items(), reverse=True), _LOCAL_NAME.fullmatch)
     cells = (
-        [escape_controls(_text(term, namespaces).translate(_ONE_LINE)) for term in row]
+        [escape_controls(_text(term, short_names).translate(_ONE_LINE)) for term in row]
         for row in rows
     )
     names = [escape_controls(name.translate(_ONE_LINE)) for name in names]
@@ -37,7 +37,7 @@ def table(
         yield "  ".join(padded).rstrip(" ") + "\n"
 
 
-def _text(term: Node | None, namespaces: Sequence[tuple[str, str]]) -> str:
+def _text(term: Node | None, short_names: ShortNames) -> str:
     if term is None:
         return ""
     text = str(term)
@@ -45,7 +45,4 @@ def _text(term: Node | None, namespaces: Sequence[tuple[str, str]]) -> str:
         return f"{text}@{term.language}" if term.language else text
     if not isinstance(term, URIRef):
         return f"_:{text}"
-    for namespace, prefix in namespaces:
-        if text.startswith(namespace) and _LOCAL_NAME.fullmatch(text, len(namespace)):
-            return f"{prefix}:{text[len(namespace) :]}"
-    return f"<{text}>"
+    return short_names.shorten(text) or f"<{text}>"

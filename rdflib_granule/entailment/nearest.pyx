@@ -50,7 +50,7 @@ cdef class Nearest:
 
     def __cinit__(self, Queries index not None, bint named, uint32_t top, uint32_t bottom):
         self._graph, self._numbering = index.facts.graph, index.numbering
-        self._members, self._leaders, self._successors = index.rings
+        self._members, self._leaders, self._successors = index.cycles
         self._named, self._top, self._bottom = named, top, bottom
         self._pending, self._candidates, self._passed = Stack(), Stack(), Stack()
         self._path, self._reached, self._seen, self._depths = Stack(), Stack(), Marks(), Marks()

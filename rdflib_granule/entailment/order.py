@@ -58,7 +58,7 @@ class Order:
     @lazy
     def _cycles(self) -> tuple[IdSet, Ids]:
         """The ids on cycles, and for each the one that stands for its cycle."""
-        members, leaders, _ = map(self.index.at, self.index.rings)
+        members, leaders, _ = map(self.index.at, self.index.cycles)
         order = np.argsort(members)
         return IdSet(members[order]), leaders[order]
 

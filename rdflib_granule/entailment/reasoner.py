@@ -69,7 +69,7 @@ class Reasoner:
         named = self.named(predicate, subject, obj)
         pairs = without(named, self.stated(predicate)).match(subject, obj)
         drops_loops = not reflexive and not (subject and obj) and self.is_reflexive(predicate)
-        yield from _loops_last(pairs, partial(_on_cycles, named) if drops_loops else None)
+        yield from _loops_last(pairs, partial(on_cycles, named) if drops_loops else None)
 
     def without_bare_loops(self, rows: Rows) -> Rows:
         """Drop the rows that put a term under itself, unless that is stated or on a cycle."""
@@ -78,7 +78,7 @@ class Reasoner:
             loops = (~kept & (rows[:, P] == predicate)).nonzero()[0]
             if self.is_reflexive(predicate):
                 terms = rows[loops, S]
-                is_on_cycle = np.isin(terms, _on_cycles(self.listed(predicate), terms))
+                is_on_cycle = np.isin(terms, on_cycles(self.listed(predicate), terms))
                 loops = loops[is_on_cycle | self.stated(predicate).test(terms, terms)]
             kept[loops] = True
         return rows.compress(kept, axis=0)
@@ -169,7 +169,8 @@ def _loops_last(
         yield terms, terms
 
 
-def _on_cycles(relation: Relation, terms: Ids) -> Ids:
+def on_cycles(relation: Relation, terms: Ids) -> Ids:
+    """Give the terms that a transitive relation links both ways with some other term."""
     found = np.zeros(len(terms), np.bool_)
     for rows, others in relation.follow(terms):
         found[rows[(others != terms[rows]) & relation.test(others, terms[rows])]] = True

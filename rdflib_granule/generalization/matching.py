@@ -9,7 +9,7 @@ import numpy as np
 from rdflib.graph import Graph
 
 from rdflib_granule.entailment.reasoner import Reasoner
-from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, NOTHING, THING, new_dictionary
+from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.generalization.saturation import bounded, regime_of
 from rdflib_granule.generalization.triples import minus, nodes_of, numbered, read_graph
 from rdflib_granule.logic.homomorphism import STEPS
@@ -105,8 +105,8 @@ def _matches(reasoner: Reasoner, patterns: Rows) -> Iterator[Rows]:
     """Give the entailed triples that fit some pattern, asking once for all of one shape."""
     shapes = patterns.copy()
     ends = shapes[:, S::2]
-    # A relation depends only on whether an end is open, the top or bottom class, or anything else.
-    ends[~np.isin(ends, (ANY, THING, NOTHING))] = DEFAULT_GRAPH
+    # A relation depends only on whether an end is open, special, or anything else.
+    ends[~np.isin(ends, (ANY, *reasoner.special_ends))] = DEFAULT_GRAPH
     numbers, firsts = numbered(shapes)
     bounds = np.cumsum(np.bincount(numbers))[:-1]
     groups = np.split(patterns[np.argsort(numbers, kind="stable")], bounds)

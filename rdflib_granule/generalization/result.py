@@ -11,6 +11,7 @@ from rdflib.term import BNode, Node, Variable
 
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy.algorithms import reachable
+from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
     from rdflib_granule.sparql.algebra import Triple
@@ -45,7 +46,7 @@ class Generalization(Graph):
         tests = tuple(a.Exists(a.Bgp(tuple(branch))) for branch in branches)
         where = a.Filter(a.Bgp(tuple(first)), tests) if tests else a.Bgp(tuple(first))
         select = a.Select(where, (a.Named(resource, resource),), distinct=True)
-        prefixes = {prefix: str(namespace) for prefix, namespace in self.namespaces()}
+        prefixes = prefixes_of(self)
         return write_query(a.Query("SELECT", select), prefixes)
 
     def _patterns(self, resource: Variable) -> list[Triple]:

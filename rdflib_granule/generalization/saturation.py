@@ -1,9 +1,11 @@
-"""What a graph entails, under each regime that graphs can be compared in."""
+"""Saturation: the triples that a graph entails, under each regime that `lgg` offers.
+
+The store's reasoners infer them, for the memory and cursor engines and for Spark's driver.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ import numpy as np
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.entailment.rdfs import RdfsReasoner
-from rdflib_granule.entailment.reasoner import Reasoner
+from rdflib_granule.entailment.reasoner import Reasoner, on_cycles
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
 from rdflib_granule.generalization.rules import (
@@ -23,10 +25,11 @@ from rdflib_granule.generalization.rules import (
     closure,
 )
 from rdflib_granule.generalization.triples import minus, stacked
-from rdflib_granule.storage.ids import ANY, G, Mask, O, P, Rows, S, is_literal, rows_of
+from rdflib_granule.storage.ids import ANY, Mask, O, P, Rows, S, is_literal, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
+from rdflib_granule.store.regimes import Reasoning
 
 
 class Regime(NamedTuple):
@@ -40,10 +43,9 @@ class Regime(NamedTuple):
         if not self.rules:
             return rows
         reasoner = self.reasoner(rows, terms)
-        listed = bounded(reasoner.match(ANY, ANY))
-        if self.reasoner is not _rdfs:
-            return listed
-        return minus(stacked([rows, listed[~_is_tautology(listed)]]))
+        is_reflexive = self.reasoner in (_rdfs, _owl_rl)
+        listed = without_tautologies(reasoner) if is_reflexive else reasoner.match(ANY, ANY)
+        return minus(stacked([rows, bounded(listed)]))
 
 
 def regime_of(entailment: str | Iterable[str]) -> Regime:
@@ -54,9 +56,9 @@ def regime_of(entailment: str | Iterable[str]) -> Regime:
         return Regime(_rdfs, (*paper, *EQUIVALENCE_RULES, WITHIN_RULE))
     if names == ["rdfs-full"]:
         rules = tuple(rule for name, rule in PAPER_RULES.items() if name.startswith("rdfs"))
-        return Regime(partial(_by_owlrl, False), rules, proves_minimal=False)
+        return Regime(_full_rdfs, rules, proves_minimal=False)
     if names == ["owl-rl"]:
-        return Regime(partial(_by_owlrl, True), (*paper, *EQUIVALENCE_RULES), proves_minimal=False)
+        return Regime(_owl_rl, (*paper, *EQUIVALENCE_RULES), proves_minimal=False)
     if names != ["none"] and not all(
         isinstance(each, str) and each in PAPER_RULES for each in names
     ):
@@ -65,7 +67,7 @@ def regime_of(entailment: str | Iterable[str]) -> Regime:
             f"{', '.join(PAPER_RULES)}; not {entailment!r}"
         )
     chosen = tuple(rule for name, rule in PAPER_RULES.items() if name in names)
-    return Regime(lambda rows, _: _listing(closure(chosen, rows)), chosen)
+    return Regime(lambda rows, _: Reasoner(_quads(closure(chosen, rows)), DEFAULT_GRAPH), chosen)
 
 
 def bounded(blocks: Iterable[Rows]) -> Rows:
@@ -78,18 +80,32 @@ def bounded(blocks: Iterable[Rows]) -> Rows:
     return stacked(parts)
 
 
-def _listing(rows: Rows) -> Reasoner:
-    return Reasoner(QuadSet(QuadTable.of(rows)), DEFAULT_GRAPH)
+def _quads(rows: Rows) -> QuadSet:
+    return QuadSet(QuadTable.of(rows))
 
 
-def _by_owlrl(is_owl: bool, rows: Rows, terms: TermDictionary) -> Reasoner:
-    from rdflib_granule.generalization.standards import expanded
+def _full_rdfs(rows: Rows, terms: TermDictionary) -> Reasoner:
+    from rdflib_granule.generalization.full_rdfs import full_rdfs_closure
 
-    return _listing(expanded(rows, terms, is_owl))
+    return Reasoner(_quads(full_rdfs_closure(rows, terms)), DEFAULT_GRAPH)
+
+
+def _owl_rl(rows: Rows, terms: TermDictionary) -> Reasoner:
+    regime = Reasoning("owl-rl").regime(terms)
+    assert regime is not None
+    return regime(_quads(rows), DEFAULT_GRAPH, ())
 
 
 def _rdfs(rows: Rows, _: TermDictionary) -> Reasoner:
-    return widened_rdfs(QuadSet(QuadTable.of(rows)), DEFAULT_GRAPH)
+    return widened_rdfs(_quads(rows), DEFAULT_GRAPH)
+
+
+def without_tautologies(reasoner: Reasoner) -> Iterator[Rows]:
+    """Give the entailed triples a block at a time, less the tautologies that nobody stated."""
+    for rows in reasoner.match(ANY, ANY):
+        is_dropped = is_tautology(reasoner, rows)
+        is_dropped[is_dropped] = ~reasoner.quads.test(rows[is_dropped])
+        yield rows[~is_dropped]
 
 
 def widened_rdfs(quads: QuadSet, graph: int) -> RdfsReasoner:
@@ -112,13 +128,12 @@ def _domains_and_ranges(reasoner: Reasoner) -> Iterator[Rows]:
                 yield rows_of(reasoner.graph, below, side, classes[at])
 
 
-def _is_tautology(rows: Rows) -> Mask:
+def is_tautology(reasoner: Reasoner, rows: Rows) -> Mask:
     """Find what subsumes itself, other than by a cycle. The paper's rules do not conclude that."""
-    is_subsumption = np.isin(rows[:, P], (words.SUB_CLASS_OF, words.SUB_PROPERTY_OF, words.WITHIN))
-    is_loop = rows[:, S] == rows[:, O]
-    proper = rows[is_subsumption & ~is_loop]
-    mutual = proper[QuadTable.of(proper).test(proper.take([G, O, P, S], axis=1))]
-    on_cycles = QuadTable.of(mutual.take([G, S, P, S], axis=1))
-    is_tautology: Mask = is_subsumption & is_loop
-    is_tautology[is_tautology] = ~on_cycles.test(rows[is_tautology])
-    return is_tautology
+    found = np.zeros(len(rows), np.bool_)
+    for predicate in words.SUBSUMPTIONS:
+        loops = np.flatnonzero((rows[:, P] == predicate) & (rows[:, S] == rows[:, O]))
+        if len(loops):
+            nodes = rows[loops, S]
+            found[loops] = ~np.isin(nodes, on_cycles(reasoner.listed(predicate), nodes))
+    return found

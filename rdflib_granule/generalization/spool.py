@@ -18,7 +18,7 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument, StoreError
 from rdflib_granule.files.lines import as_lines
-from rdflib_granule.generalization.lazy_saturation import saturated_rows
+from rdflib_granule.generalization.saturation import widened_rdfs, without_tautologies
 from rdflib_granule.generalization.triples import read_graph
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.paging import all_triples
@@ -101,7 +101,7 @@ def _saturated(graph: Graph) -> Iterator[bytes]:
     else:
         terms, id_ = new_dictionary(), DEFAULT_GRAPH
         quads = QuadSet(QuadTable.of(read_graph(graph, terms, with_schema=True)))
-    for rows in saturated_rows(quads, id_):
+    for rows in without_tautologies(widened_rdfs(quads, id_)):
         yield as_lines(terms, rows)
 
 

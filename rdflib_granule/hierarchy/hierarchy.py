@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy.algorithms import Cycles, cycles_of
 from rdflib_granule.hierarchy.facts import ABSENT, Facts, Kind
-from rdflib_granule.hierarchy.layout import NO_IDS, Layout, Patch
+from rdflib_granule.hierarchy.layout import Layout, Patch
 from rdflib_granule.hierarchy.queries import Queries
 from rdflib_granule.succinct import parts
-from rdflib_granule.succinct.integers import Uint32s, as_vector, distinct
+from rdflib_granule.succinct.integers import NO_IDS, Uint32s, as_vector, distinct
 
 
 class Hierarchy(Queries):
@@ -95,7 +95,7 @@ class Hierarchy(Queries):
 
     def cyclic(self) -> Uint32s:
         """The ids on a cycle of two or more."""
-        return self._ids(self.rings.members)
+        return self._ids(self.cycles.members)
 
     def positions(self, ids: ArrayLike) -> Uint32s:
         """The place of each id in the preorder of the static index, or ABSENT."""
@@ -115,7 +115,7 @@ class Hierarchy(Queries):
         return inside, self._ids(_expand(np.maximum(spans, size)), unknown)
 
     @cached_property
-    def rings(self) -> Cycles:
+    def cycles(self) -> Cycles:
         """The cycles, as positions."""
         # A cycle has an edge that the search found pointing back, or one that the patch adds.
         added_forks = self._patch.relations["above"].added.rows.values()

@@ -14,6 +14,7 @@ from rdflib_granule.errors import HootError
 from rdflib_granule.hoot import names
 from rdflib_granule.hoot.names import BARE_NAME, LOCAL_NAME
 from rdflib_granule.lazy import lazy
+from rdflib_granule.short_names import expand
 
 _MOST_DIGITS: Final = 1000
 _SHOWN_AROUND_CARET: Final = 60
@@ -128,8 +129,9 @@ def _word(word: str, prefixes: names.Prefixes) -> tuple[str, Any]:
         return "VALUE", Literal(word == "true")
     if word in names.BUILT_IN:
         return "BUILT_IN", (names.BUILT_IN[word], URIRef(prefixes[""] + word))
-    prefix, _, local = word.lstrip("#").rpartition(":")
-    return "OBJECT" if word[0] == "#" else "NAME", URIRef(prefixes[prefix] + local)
+    name = word.lstrip("#")
+    iri = expand(name if ":" in name else f":{name}", prefixes)
+    return "OBJECT" if word[0] == "#" else "NAME", URIRef(iri)
 
 
 def _other(found: re.Match[str]) -> tuple[str, Any]:

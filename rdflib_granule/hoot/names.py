@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Final, TypeAlias
 
 from rdflib.namespace import OWL, RDF, RDFS, XSD
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.entailment.vocabulary import GR
+from rdflib_granule.short_names import ShortNames
 from rdflib_granule.xsd.datatypes import DATATYPES
 from rdflib_granule.xsd.value import Kind
 
@@ -79,13 +81,17 @@ def plain(value: Literal) -> Literal:
 def spell_iri(iri: str, prefixes: Prefixes, as_tag: bool = False) -> str:
     iri = str(iri)
     best = "<" + _NOT_IN_IRI.sub(_code_point, iri) + ">"
-    for prefix, namespace in prefixes.items():
-        if iri.startswith(namespace) and _IS_LOCAL(local := iri[len(namespace) :]):
-            if not prefix and (as_tag or (_IS_BARE(local) and local not in KEYWORDS)):
-                return local
-            if _IS_BARE(prefix) and (best[0] == "<" or len(prefix) + len(local) + 1 < len(best)):
-                best = f"{prefix}:{local}"
+    for prefix, local in _short_names(*prefixes.items()).splits(iri):
+        if not prefix and (as_tag or (_IS_BARE(local) and local not in KEYWORDS)):
+            return local
+        if _IS_BARE(prefix) and (best[0] == "<" or len(prefix) + len(local) + 1 < len(best)):
+            best = f"{prefix}:{local}"
     return best
+
+
+@lru_cache(8)
+def _short_names(*bindings: tuple[str, str]) -> ShortNames:
+    return ShortNames(bindings, _IS_LOCAL)
 
 
 def spell_feature(feature: URIRef, prefixes: Prefixes) -> str:

@@ -22,6 +22,7 @@ from rdflib_granule.proofs.proof import Names, Proof, proof_of
 from rdflib_granule.proofs.rdfs import RdfsProver
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.regime import RuleRegime
+from rdflib_granule.short_names import prefixes_of
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.store.regimes import Reasoning
 
@@ -47,7 +48,7 @@ class Case:
         self.snapshot = snapshot.seen_as(View.STORE)
         self.terms, self.quads = snapshot.terms, snapshot.contents.quads
         self.schema = () if self.graph == UNION else snapshot.schema
-        self._prefixes = {"gr": str(GR), **{name: str(iri) for name, iri in graph.namespaces()}}
+        self._prefixes = {"gr": str(GR), **prefixes_of(graph)}
         regime = snapshot.regime
         own = Reasoning("none" if regime is None else "rdfs")
         if isinstance(regime, RuleRegime):

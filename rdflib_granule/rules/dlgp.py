@@ -16,6 +16,7 @@ from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery, substituted, vari
 from rdflib_granule.rules.dlgp_writer import DEFAULT_BASE
 from rdflib_granule.rules.model import Program, Rule, atom_of, named_apart
 from rdflib_granule.rules.pieces import Partition, representative, unite
+from rdflib_granule.short_names import expand
 from rdflib_granule.sparql.terms import resolved
 from rdflib_granule.storage.spelling import literal_read
 
@@ -223,10 +224,10 @@ class _Reader:
 
     def _name(self, token: Token) -> URIRef:
         if token.type == "PREFIXED":
-            prefix, _, local = token.partition(":")
-            if prefix not in self.prefixes:
-                raise _error(f"the prefix {prefix}: is not declared", token)
-            return URIRef(self.prefixes[prefix] + local.replace("\\", ""))
+            try:
+                return URIRef(expand(token.replace("\\", ""), self.prefixes))
+            except KeyError as error:
+                raise _error(f"the prefix {error.args[0]}: is not declared", token) from None
         iri = _unescaped(token[1:-1], token) if token.type == "IRI" else token.value
         base = self.base or DEFAULT_BASE
         # Resolving would drop the base's last part, which nobody who ends it so intends.

@@ -24,6 +24,7 @@ from rdflib_granule.rules.knowledge import KnowledgeBase
 from rdflib_granule.rules.model import Budget, Program, checked_budget
 from rdflib_granule.rules.reading import RuleSource, is_ontology, program_of, query_of
 from rdflib_granule.rules.results import Analysis, Answer, Rewriting
+from rdflib_granule.short_names import prefixes_of
 
 _BUDGET: Final = Budget()
 
@@ -150,7 +151,7 @@ def _knowledge(
     own, regime = Program(), "none" if snapshot.regime is None else "rdfs"
     if isinstance(snapshot.regime, RuleRegime):
         own, regime = snapshot.regime.program, snapshot.regime.entailment
-    prefixes = {prefix: str(namespace) for prefix, namespace in graph.namespaces()}
+    prefixes = prefixes_of(graph)
     return KnowledgeBase(
         snapshot.terms,
         snapshot.contents.quads,

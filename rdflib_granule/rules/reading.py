@@ -18,6 +18,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, GR, new_dictiona
 from rdflib_granule.errors import InvalidArgument, RuleError
 from rdflib_granule.logic.atoms import ConjunctiveQuery
 from rdflib_granule.rules.model import Program, Rule, named_apart
+from rdflib_granule.short_names import prefixes_of
 from rdflib_granule.storage.ids import O, P, S
 
 RuleSource: TypeAlias = Union[Program, Rule, str, "os.PathLike[str]", Graph, Iterable["RuleSource"]]
@@ -98,7 +99,7 @@ def _programs(source: Any) -> Iterator[Program]:
     elif isinstance(source, Rule):
         yield Program((source,))
     elif isinstance(source, Graph):
-        prefixes = {prefix: str(namespace) for prefix, namespace in source.namespaces()}
+        prefixes = prefixes_of(source)
         yield _read_ontology(source.triples((None, None, None)), prefixes)
     elif isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file_name(source)):
         yield _read_file(Path(source))

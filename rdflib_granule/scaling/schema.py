@@ -13,7 +13,7 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.errors import ClusterError, LimitExceeded
-from rdflib_granule.generalization.lazy_saturation import is_tautology
+from rdflib_granule.generalization.saturation import is_tautology
 from rdflib_granule.storage.contents import Contents
 from rdflib_granule.storage.ids import ANY, IRI, KIND, rows_of
 from rdflib_granule.storage.quads import QuadSet

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from http import HTTPStatus
 from typing import Any, Final
 
-from rdflib import OWL, Dataset, Literal, URIRef
+from rdflib import OWL, Dataset, URIRef
 
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.server.messages import Lookup, Refusal
 from rdflib_granule.server.operations import Endpoint
+from rdflib_granule.short_names import local_name, preferred_text
 from rdflib_granule.store.results import Solutions
 from rdflib_granule.taxonomy.navigation import Taxonomy
 
@@ -65,7 +66,7 @@ class Browser:
             labels = defaultdict(list)
             for iri, label in self._rows(_LABELS):
                 labels[iri].append(label)
-            self._labels = {iri: _preferred(texts) for iri, texts in labels.items()}
+            self._labels = {iri: preferred_text(texts) for iri, texts in labels.items()}
             self._taxonomy = Taxonomy(Dataset(store, default_union=True))
             self._snapshot = snapshot
 
@@ -80,7 +81,7 @@ class Browser:
 
     def _search(self, words: list[str]) -> dict[str, Any]:
         def matches(iri: Any) -> bool:
-            text = f"{_local_name(iri)} {self._labels.get(iri, '')}".casefold()
+            text = f"{local_name(iri)} {self._labels.get(iri, '')}".casefold()
             return all(word in (iri.casefold() if ":" in word else text) for word in words)
 
         found = filter(matches, self._taxonomy.descendants(OWL.Thing))
@@ -98,13 +99,13 @@ class Browser:
         return {
             **self._entry(iri),
             **{key: list(map(self._entry, self._sorted(each))) for key, each in relatives.items()},
-            "comment": _preferred(row[0] for row in self._rows(_COMMENTS, c=iri)),
+            "comment": preferred_text(row[0] for row in self._rows(_COMMENTS, c=iri)),
             "instances": int(self._rows(_INSTANCES, c=iri)[0][0]),
             "statedInstances": int(self._rows(_INSTANCES, False, c=iri)[0][0]),
         }
 
     def _name(self, iri: Any) -> str:
-        return self._labels.get(iri) or _local_name(iri)
+        return self._labels.get(iri) or local_name(iri)
 
     def _sorted(self, iris: Iterable[Any]) -> list[Any]:
         return sorted(iris, key=lambda iri: (self._name(iri).casefold(), str(iri)))
@@ -122,13 +123,3 @@ class Browser:
     def _rows(self, query: str, inference: bool = True, **bindings: URIRef) -> list[Any]:
         request = self._endpoint.request(inference, bindings)
         return list(Solutions(request.answer(_PROLOGUE + query)))
-
-
-def _local_name(iri: str) -> str:
-    return iri.replace("#", "/").rstrip("/").rpartition("/")[2]
-
-
-def _preferred(texts: Iterable[Literal]) -> str | None:
-    """English or untagged text before any other."""
-    ranked = (((text.language or "en").lower()[:2] != "en", str(text)) for text in texts)
-    return min(ranked, default=(True, None))[1]

@@ -10,6 +10,7 @@ from rdflib.namespace import RDF, XSD
 from rdflib.term import BNode, Literal, URIRef, Variable
 
 from rdflib_granule.errors import QueryError
+from rdflib_granule.short_names import ShortNames
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_grouped, mentioned
 from rdflib_granule.sparql.nesting import Steps, each_nested, nested, run
@@ -67,9 +68,12 @@ class Writer:
     def __init__(
         self, prefixes: Mapping[str, str] = {}, variables: Iterable[Variable] = ()
     ) -> None:
-        self._prefix_of = {
-            str(iri): name for name, iri in prefixes.items() if _PREFIX.fullmatch(name)
-        }
+        usable = (
+            (name, iri)
+            for name, iri in reversed(list(prefixes.items()))
+            if _PREFIX.fullmatch(name) and iri[-1:] in "/#:"
+        )
+        self._short_names = ShortNames(usable, _LOCAL_NAME.fullmatch)
         self._taken = set(map(str, variables))
         self._names: dict[str, str] = {}
         #: The prefixes that have been written.
@@ -96,12 +100,10 @@ class Writer:
         return self._names[key]
 
     def _iri(self, iri: str) -> str:
-        cut = max(map(iri.rfind, "/#:")) + 1
-        prefix = self._prefix_of.get(iri[:cut])
-        if prefix is None or not _LOCAL_NAME.fullmatch(iri[cut:]):
-            return _full_iri(iri)
-        self.used[prefix] = iri[:cut]
-        return f"{prefix}:{iri[cut:]}"
+        for prefix, local in self._short_names.splits(iri):
+            self.used[prefix] = iri[: -len(local)]
+            return f"{prefix}:{local}"
+        return _full_iri(iri)
 
     def _literal(self, literal: Literal) -> str:
         if literal.language:

@@ -12,6 +12,7 @@ from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.rewriting.branches import NO_MATCH
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.steps import Step
+from rdflib_granule.short_names import prefixes_of
 from rdflib_granule.sparql.parsing import parse_query
 from rdflib_granule.sparql.writer import write_query
 from rdflib_granule.store.views import reader_of
@@ -38,7 +39,7 @@ def rewrite(query: str | Query, ontology: Graph, closed: bool = False) -> Rewrit
     snapshot = reader.snapshot()
     graph = reader.graph_id(snapshot, context_of(ontology))
     reasoner = rdfs_reasoner(snapshot.contents.quads, graph, snapshot.schema)
-    prefixes = {prefix: str(namespace) for prefix, namespace in ontology.namespaces()}
+    prefixes = prefixes_of(ontology)
     parsed = parse_query(query, {**reader.prefixes.ever_bound, **prefixes})
     algebra, steps = rewrite_algebra(parsed, reasoner, snapshot.terms, closed)
     return Rewriting(write_query(algebra, prefixes), steps, algebra.body.pattern == NO_MATCH)

@@ -3,7 +3,8 @@
 from random import Random
 
 import pytest
-from rdflib import RDF, RDFS, BNode, Dataset, Literal
+from owlrl import DeductiveClosure, OWLRL_Semantics
+from rdflib import Graph, RDF, RDFS, BNode, Dataset, Literal
 from rdflib.compare import isomorphic
 
 import rdflib_granule as granule
@@ -223,3 +224,23 @@ def test_a_large_result_is_refused_with_its_size():
 def test_bad_arguments(options):
     with pytest.raises(granule.InvalidArgument):
         granule.lgg(parsed(":a :p 1 ."), parsed(":a :p 2 ."), **options)
+
+
+def test_an_owl_rl_lgg_keeps_what_owlrl_concludes_from_both_graphs():
+    axioms = """
+        :owns owl:inverseOf :ownedBy ; rdfs:subPropertyOf :has . :in a owl:TransitiveProperty .
+        :has rdfs:domain :Holder . :Holder rdfs:subClassOf :Agent .
+        :mother a owl:FunctionalProperty .
+    """
+    graphs = (
+        parsed(axioms + ":ana :owns :rex ; :in :x ; :mother :m, :n . :x :in :z ."),
+        parsed(axioms + ":rex :ownedBy :ana . :ana :in :y . :y :in :z . :m owl:sameAs :n ."),
+    )
+    result = granule.lgg(*graphs, entailment="owl-rl")
+    assert all(granule.entails(graph, result, "owl-rl") for graph in graphs)
+    closures = [Graph() + graph for graph in (*graphs, result)]
+    for closure in closures:
+        DeductiveClosure(OWLRL_Semantics).expand(closure)
+    left, right, general = ({t for t in each if BNode not in map(type, t)} for each in closures)
+    assert set(parsed(":ana a :Agent ; :in :z . :n owl:sameAs :m .")) <= general == left & right
+    assert granule.entails(Graph(), parsed("rdfs:label a owl:AnnotationProperty ."), "owl-rl")

@@ -10,6 +10,7 @@ from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.reports import ReportFormat, json_text, wants_json
 from rdflib_granule.cli.terminal import ExitCode
 from rdflib_granule.errors import InvalidArgument, QueryError
+from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
     from rdflib import Graph
@@ -49,7 +50,7 @@ def _triple(text: str, graph: "Graph") -> Any:
     from rdflib_granule.sparql.analysis import walk
     from rdflib_granule.sparql.parsing import parse_query
 
-    prefixes = {"gr": str(granule.GR), **{name: str(iri) for name, iri in graph.namespaces()}}
+    prefixes = {"gr": str(granule.GR), **prefixes_of(graph)}
     expected = f"--triple takes one triple of IRIs and literals, not {text!r}"
     try:
         query = parse_query(f"ASK {{ {text}\n}}", prefixes)

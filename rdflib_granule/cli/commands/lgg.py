@@ -15,6 +15,7 @@ from rdflib_granule.cli.options import flag, number
 from rdflib_granule.cli.output import Write, open_output
 from rdflib_granule.cli.terminal import complain, progress_bar
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
     from rdflib_granule.generalization.result import Generalization
@@ -156,7 +157,7 @@ def _rendered(
     from rdflib_granule.cli.rendering import render_graph, render_rows
     from rdflib_granule.generalization.cover_store import CoverStore
 
-    prefixes = {prefix: str(namespace) for prefix, namespace in result.namespaces()}
+    prefixes = prefixes_of(result)
     if origins:
         nodes = sorted(node for node in result.all_nodes() if isinstance(node, BNode))
         rows: list[Any] = [(node, *result.stands_for(node)) for node in nodes]

@@ -9,6 +9,7 @@ from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import complain
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
+from rdflib_granule.short_names import prefixes_of
 
 
 def minimize(
@@ -41,7 +42,7 @@ def minimize(
         if has_named_graphs or chosen is options.Format.NTRIPLES:
             write(nquads(result))
         else:
-            write(render_graph(result, chosen, {p: str(space) for p, space in graph.namespaces()}))
+            write(render_graph(result, chosen, prefixes_of(graph)))
     if not only_dropped:
         before, after = (
             sum(map(len, each.graphs())) if isinstance(each, Dataset) else len(each)

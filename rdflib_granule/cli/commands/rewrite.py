@@ -9,6 +9,7 @@ import rdflib_granule as granule
 from rdflib_granule.cli import options
 from rdflib_granule.cli.options import flag
 from rdflib_granule.cli.output import open_output
+from rdflib_granule.short_names import prefixes_of
 
 
 def rewrite(
@@ -34,7 +35,7 @@ def rewrite(
         ontology = options.load_data(files, options.Regime.RDFS)
         rewriting = granule.rewrite(sparql, ontology, closed)
         if explain:
-            prefixes = {prefix: str(namespace) for prefix, namespace in ontology.namespaces()}
+            prefixes = prefixes_of(ontology)
             for step in rewriting.steps:
                 write(f"# {line}\n" for line in step.describe(prefixes).splitlines())
         write([rewriting.sparql])

@@ -14,6 +14,7 @@ from rdflib_granule.cli.terminal import ExitCode, complain
 from rdflib_granule.cli.typer_classes import Command, Group
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
+from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
     from rdflib import Graph
@@ -255,7 +256,7 @@ def _read(files: list[Path], more: list[Path] | None) -> tuple["Program", "Graph
     if not data:
         return program, None
     graph = options.load_data(data, options.Regime.RDFS)
-    prefixes = Program(prefixes={name: str(iri) for name, iri in graph.namespaces()})
+    prefixes = Program(prefixes=prefixes_of(graph))
     return program_of([program, prefixes] if sources else graph), graph
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from rdflib.graph import Graph
 from rdflib.term import BNode, Node
 
-from rdflib_granule.taxonomy.drawing.picture import Box, Line, Names, Picture, check_size
+from rdflib_granule.taxonomy.drawing.picture import Box, Labels, Line, Picture, check_size
 
 
 def generalization_picture(
@@ -20,7 +20,7 @@ def generalization_picture(
     """Draw an lgg, with the labels that its `inputs` give."""
     nodes = result.all_nodes()
     check_size(len(nodes), max_nodes, "compare by --resource, lower --depth")
-    names, picture = Names(*inputs), Picture(upward=False)
+    names, picture = Labels(*inputs), Picture(upward=False)
 
     def label(node: Node) -> str:
         return " | ".join(map(names, stands_for(node))) if isinstance(node, BNode) else names(node)

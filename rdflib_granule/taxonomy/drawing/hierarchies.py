@@ -10,7 +10,7 @@ from rdflib.graph import Graph
 from rdflib.term import Node, URIRef
 
 import rdflib_granule as granule
-from rdflib_granule.taxonomy.drawing.picture import Box, Line, Names, Picture, check_size
+from rdflib_granule.taxonomy.drawing.picture import Box, Labels, Line, Picture, check_size
 from rdflib_granule.taxonomy.navigation import Taxonomy
 
 # From this many pairwise disjoint terms on, one hub is clearer than a line for each pair.
@@ -37,7 +37,7 @@ def hierarchy_picture(
     found.update(*[taxonomy.equivalents(term) for term in found])
     check_size(len(found), max_nodes, _ADVICE)
 
-    drawn, names, picture = sorted(found, key=str), Names(graph), Picture(upward=True)
+    drawn, names, picture = sorted(found, key=str), Labels(graph), Picture(upward=True)
     for term in drawn:
         label = names(term)
         for side, step in ("above", taxonomy.ancestors), ("below", taxonomy.descendants):
@@ -118,7 +118,7 @@ def _add_disjointness(picture: Picture, drawn: list[Node], taxonomy: Taxonomy) -
                 picture.lines += [(hub, member, Line.DISJOINT, "") for member in group]
 
 
-def _add_conflicts(picture: Picture, graph: Graph, taxonomy: Taxonomy, names: Names) -> None:
+def _add_conflicts(picture: Picture, graph: Graph, taxonomy: Taxonomy, names: Labels) -> None:
     """Give each error about a drawn term a note. Errors of one kind at the same place share it."""
     notes: dict[tuple[str, tuple[Node, ...]], list[str]] = {}
     for finding in granule.check(graph).findings:

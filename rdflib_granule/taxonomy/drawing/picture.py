@@ -12,6 +12,7 @@ from rdflib.namespace import RDFS, SKOS
 from rdflib.term import BNode, Literal, Node
 
 from rdflib_granule.errors import LimitExceeded
+from rdflib_granule.short_names import ShortNames, preferred_text
 
 
 class Box(Enum):
@@ -48,13 +49,12 @@ def check_size(count: int, max_nodes: int, advice: str) -> None:
         )
 
 
-class Names:
+class Labels:
     """Calls a term by its label, an English one if there is a choice, or else by a prefix."""
 
     def __init__(self, *graphs: Graph) -> None:
         self._graphs = graphs
-        bound = {(str(space), prefix) for graph in graphs for prefix, space in graph.namespaces()}
-        self._namespaces = sorted(bound, key=lambda pair: (-len(pair[0]), pair))
+        self._short_names = ShortNames(sorted(pair for g in graphs for pair in g.namespaces()))
 
     def short(self, term: Node) -> str:
         text = str(term)
@@ -62,18 +62,11 @@ class Names:
             return f'"{text}"@{term.language}' if term.language else f'"{text}"'
         if isinstance(term, BNode):
             return "[]"
-        for namespace, prefix in self._namespaces:
-            if text.startswith(namespace) and text != namespace:
-                return f"{prefix}:{text[len(namespace) :]}"
-        return text
+        return self._short_names.shorten(text) or text
 
     def __call__(self, term: Any) -> str:
         for predicate in SKOS.prefLabel, RDFS.label:
             found = (label for graph in self._graphs for label in graph.objects(term, predicate))
-            if labels := [label for label in found if isinstance(label, Literal) and str(label)]:
-                return str(min(labels, key=_foreign_last))
+            if label := preferred_text(x for x in found if isinstance(x, Literal) and str(x)):
+                return label
         return self.short(term)
-
-
-def _foreign_last(label: Literal) -> tuple[bool, str]:
-    return (label.language or "en").lower().partition("-")[0] != "en", str(label)
