@@ -1,0 +1,118 @@
+"""An ontology as flat tables of ids, found by array operations.
+
+An expression is known by the id of its node, so depth, sharing and cycles cost nothing here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Final
+
+import numpy as np
+from rdflib.namespace import OWL, RDF, RDFS
+from rdflib.term import URIRef
+
+from rdflib_granule.ontology.axioms import Triple
+from rdflib_granule.ontology.lists import Columns, Lists, join, reachable_members, read_lists
+from rdflib_granule.ontology.mapping import VOCABULARIES, owl
+from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, pack, unpack
+from rdflib_granule.storage.terms import TermDictionary
+
+_NESTING: Final = (*owl("equivalentClass someValuesFrom onClass complementOf"), RDF.first)
+# The predicates whose subject, and those whose object, may stand on each side of a subsumption.
+_AS_SUPERCLASS: Final = (
+    (OWL.equivalentClass,),
+    (*_NESTING, OWL.allValuesFrom, RDFS.subClassOf, RDFS.domain, RDFS.range, RDF.type),
+)
+_AS_SUBCLASS: Final = (
+    (*owl("equivalentClass disjointWith hasKey"), RDFS.subClassOf),
+    (*_NESTING, OWL.disjointWith),
+)
+
+
+class Tables:
+    """The triples that `read` gives for each predicate's id, each read when first needed.
+
+    It is for `read` to add what subproperties state, or what rules have derived. `predicates` are
+    those in use, which only a reader of assertions and annotations needs.
+    """
+
+    def __init__(
+        self, terms: TermDictionary, read: Callable[[int], Columns], predicates: Ids = NO_IDS
+    ) -> None:
+        self.terms, self.predicates, self._read = terms, predicates, read
+        self._columns: dict[int, Columns] = {0: (NO_IDS, NO_IDS)}
+
+    @classmethod
+    def of(cls, triples: Iterable[Triple]) -> Tables:
+        """Number some triples of rdflib terms."""
+        terms = TermDictionary()
+        ids = np.fromiter((terms.intern(term) for triple in triples for term in triple), np.uint32)
+        subjects, predicates, objects = ids.reshape(-1, 3).T
+
+        def read(predicate: int) -> Columns:
+            rows = predicates == predicate
+            return unpack(np.unique(pack(subjects[rows], objects[rows])))
+
+        return cls(terms, read, np.unique(predicates))
+
+    @classmethod
+    def of_schema(cls, triples: Iterable[Triple]) -> Tables:
+        """Number only the triples whose predicate is RDF's, RDFS's or OWL's."""
+        return cls.of(triple for triple in triples if str(triple[1]).startswith(VOCABULARIES))
+
+    def pairs(self, predicate: URIRef) -> Columns:
+        id_ = self.terms.find(predicate)
+        if id_ not in self._columns:
+            self._columns[id_] = self._read(id_)
+        return self._columns[id_]
+
+    def named_pairs(self, predicate: URIRef) -> Columns:
+        """Give the pairs of two IRIs, such as the subclass or type facts between named terms."""
+        subjects, objects = self.pairs(predicate)
+        is_named = (subjects | objects) & KIND == IRI
+        return subjects[is_named], objects[is_named]
+
+    def instances(self, class_: URIRef) -> Ids:
+        subjects, classes = self.pairs(RDF.type)
+        found: Ids = subjects[classes == self.terms.find(class_)]
+        return found
+
+    def restrictions(self, constructor: URIRef) -> tuple[Ids, Ids, Ids]:
+        """Give the nodes, properties and fillers of one kind, such as `owl:someValuesFrom`.
+
+        A node has a row for each property that it names: none or two, if it is malformed.
+        """
+        nodes, fillers = self.pairs(constructor)
+        rows, properties = join(nodes, self.pairs(OWL.onProperty))
+        return nodes[rows], properties, fillers[rows]
+
+    def lists(self, predicate: URIRef) -> tuple[Ids, Lists]:
+        """Give the subjects of a predicate such as `owl:intersectionOf`, and the list of each."""
+        owners, heads = self.pairs(predicate)
+        firsts, rests = self._cells(heads)
+        return owners, read_lists(heads, firsts, rests, self.terms.find(RDF.nil))
+
+    def members(self, predicate: URIRef) -> Columns:
+        """Pair each subject with all that its list leads to, even if the list is malformed."""
+        owners, heads = self.pairs(predicate)
+        rows, members = reachable_members(heads, *self._cells(heads))
+        return owners[rows], members
+
+    def _cells(self, heads: Ids) -> tuple[Columns, Columns]:
+        if not len(heads):
+            return (NO_IDS, NO_IDS), (NO_IDS, NO_IDS)
+        return self.pairs(RDF.first), self.pairs(RDF.rest)
+
+    def lacks_members(self, groups: Ids) -> Mask:
+        """Tell which groups have no whole list as `owl:members`."""
+        owners, lists = self.lists(OWL.members)
+        return ~np.isin(groups, owners) | np.isin(groups, owners[~lists.is_whole])
+
+    def may_stand(self, nodes: Ids, *, as_superclass: bool) -> Mask:
+        """Tell which classes may be used on that side of a subsumption. Any named one may."""
+        found: Mask = nodes & KIND != BLANK
+        for side, predicates in enumerate(_AS_SUPERCLASS if as_superclass else _AS_SUBCLASS):
+            for predicate in predicates:
+                found |= np.isin(nodes, self.pairs(predicate)[side])
+        return found
