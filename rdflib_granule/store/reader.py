@@ -13,12 +13,15 @@ from rdflib.graph import Graph, QuotedGraph
 from rdflib.store import Store
 from rdflib.term import URIRef
 
+from rdflib_granule.entailment.feedback import rdfs_reasoner
+from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import ReadOnlyError
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.contents import NOWHERE, moved_to
-from rdflib_granule.storage.ids import O, P, Pattern, Rows, S, rows_of
+from rdflib_granule.storage.ids import ANY, G, O, P, Pattern, Rows, S, rows_of
+from rdflib_granule.storage.search import distinct
 from rdflib_granule.store.database import Database
 from rdflib_granule.store.prefixes import Prefixes
 from rdflib_granule.workarounds import on_store
@@ -32,6 +35,8 @@ AnyGraph = TypeVar("AnyGraph", bound=Graph)
 # A caller may want only the first match, so decoding starts small.
 _FIRST_DECODED: Final = 32
 _MOST_DECODED: Final = 4096
+# Asking one graph's reasoner costs about as much as finding the graphs of this many triples.
+_TRIPLES_A_REASONER: Final = 100
 
 
 class Reader(Store):
@@ -218,6 +223,31 @@ def _in_growing_blocks(blocks: Iterator[Rows]) -> Iterator[Rows]:
             size = min(4 * size, _MOST_DECODED)
 
 
+def _graphs_to_ask(snapshot: Snapshot, triples: Rows) -> list[int]:
+    """Give named graphs, among which are all that entail one of these triples.
+
+    RDFS infers nothing about a subject that neither a graph nor the schema mentions.
+    """
+    graphs, subjects = snapshot.named_graphs(), distinct(triples[:, S]).tolist()
+    if (
+        snapshot.regime is not rdfs_reasoner
+        or len(subjects) >= len(graphs)
+        or not Reasoner.special_ends.isdisjoint(triples[:, [S, O]].ravel().tolist())
+    ):
+        return graphs
+    contents, union = snapshot.contents, snapshot.contents.union
+    mentions = [
+        pattern
+        for term in subjects
+        for pattern in ((union, term, ANY, ANY), (union, ANY, term, ANY), (union, ANY, ANY, term))
+    ]
+    if sum(map(contents.quads.count, mentions)) > _TRIPLES_A_REASONER * len(graphs):
+        return graphs
+    quads = contents.holders(np.concatenate([*map(contents.quads.rows, mentions)]))
+    holders = set(quads[:, G].tolist())
+    return sorted(holders - {DEFAULT_GRAPH}) if holders.isdisjoint(snapshot.schema) else graphs
+
+
 class _Holders:
     """The graphs that show each of some triples of the union, found only if somebody asks."""
 
@@ -248,6 +278,6 @@ class _Holders:
             yield snapshot.contents.holders(rows)
             return
         predicate = int(rows[0, P])  # Inferred triples come a predicate at a time.
-        for graph in DEFAULT_GRAPH, *snapshot.named_graphs():
+        for graph in DEFAULT_GRAPH, *_graphs_to_ask(snapshot, rows):
             relation = snapshot.reasoner(graph).named(predicate, subject, obj)
             yield moved_to(graph, rows[relation.test(rows[:, S], rows[:, O])])

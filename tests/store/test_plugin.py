@@ -3,10 +3,11 @@
 import copy
 import gc
 import pickle
+import random
 import weakref
 
 import pytest
-from rdflib import RDF, RDFS, BNode, Dataset, Graph, Literal, URIRef, Variable
+from rdflib import OWL, RDF, RDFS, BNode, Dataset, Graph, Literal, URIRef, Variable
 from rdflib.compare import isomorphic
 from rdflib.graph import QuotedGraph
 from rdflib.store import TripleAddedEvent
@@ -154,6 +155,28 @@ def test_views_follow_writes_and_refuse_their_own(graph):
 
 def test_views_take_graphs_of_other_stores():
     assert (EX.mochi, RDF.type, EX.Animal) in granule.inferred(Graph().parse(data=TURTLE))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_quads_name_each_graph_that_entails_a_triple(seed):
+    choose = random.Random(seed).choice
+    names, nodes = [EX[f"g{i}"] for i in range(8)], [EX[f"n{i}"] for i in range(8)] + [OWL.Thing]
+    axioms = [RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.disjointWith]
+    predicates = [RDF.type, *axioms, *nodes[:2]]
+    dataset = Dataset(granule.GranuleStore(schema=names[: seed % 2]), default_union=True)
+    for _ in range(30):
+        dataset.add((choose(nodes), choose(predicates), choose(nodes), choose(names)))
+    for predicate in *predicates, granule.GR.directType:
+        for triple in dataset.triples((choose(nodes), predicate, None)):
+            expected = {name for name in names if triple in dataset.graph(name)}
+            assert {name for *_, name in dataset.quads(triple)} & {*names} == expected
+
+
+def test_quads_do_not_reason_over_unrelated_graphs():
+    dataset = Dataset("Granule")
+    dataset.addN((EX[f"s{i}"], EX.p, EX.o, EX[f"g{i}"]) for i in range(50))
+    assert list(dataset.quads((EX.s7, EX.p, None))) == [(EX.s7, EX.p, EX.o, EX.g7)]
+    assert len(dataset.store.snapshot()._inferring) <= 3
 
 
 def test_subscribers_hear_of_adds(graph):
