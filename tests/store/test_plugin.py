@@ -179,6 +179,16 @@ def test_quads_do_not_reason_over_unrelated_graphs():
     assert len(dataset.store.snapshot()._inferring) <= 3
 
 
+@pytest.mark.parametrize("options", [{"entailment": "owl-rl"}, {"rules": "q(X) :- p(X)."}])
+@pytest.mark.parametrize("under", [RDFS.subClassOf, RDFS.subPropertyOf])
+def test_reflexive_false_holds_under_rules_too(options, under):
+    graph = Graph(granule.GranuleStore(reflexive=False, **options))
+    graph += [(EX.a, under, EX.b), (EX.c, under, EX.d), (EX.d, under, EX.c)]
+    assert list(graph.objects(EX.a, under)) == [EX.b]
+    assert list(graph.objects(EX.c, under)) == [EX.d, EX.c]
+    assert (EX.a, under, EX.a) in graph
+
+
 def test_subscribers_hear_of_adds(graph):
     heard = []
     graph.store.dispatcher.subscribe(TripleAddedEvent, lambda event: heard.append(event.triple))

@@ -101,6 +101,9 @@ class Closure(Reasoner):
         predicates = self._world.predicates()
         return self._groups.members(predicates) if self._groups else predicates
 
+    def is_reflexive(self, predicate: int) -> bool:
+        return self._world.rdfs is not None and self._world.rdfs.is_reflexive(predicate)
+
     def is_transitive(self, predicate: int) -> bool:
         rdfs = self._world.rdfs
         if rdfs is None or self.quads.has_literal_subjects:
