@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rdflib_granule.store.sparql import Request
 
 _RDFLIB_OPTIONS: Final = frozenset({"base", "DEBUG"})
+_WITH_PATTERNS: Final = frozenset({"Modify", "DeleteWhere"})
 
 
 class SparqlReader(Reader):
@@ -54,23 +55,23 @@ class GraphProcessor:
 
     def update(self, update: Any, bindings: Any, prefixes: Any, **options: Any) -> None:
         graph = self._graph
-        is_hooked = _has_custom_evals() or overrides(graph, "triples", "add", "addN", "remove")
-        if is_hooked and _suits_rdflib(update, options):
-            self._update_by_rdflib(update, bindings, prefixes, options.get("base"))
-        else:
-            _request_class().on(graph, prefixes, bindings, to_write=True, **options).update(update)
+        is_overridden = overrides(graph, "triples", "add", "addN", "remove")
+        if (is_overridden or _has_custom_evals()) and _suits_rdflib(update, options):
+            prepared = _prepared(update, prefixes, options.get("base"))
+            # `CUSTOM_EVALS` has a say in patterns only.
+            if is_overridden or any(each.name in _WITH_PATTERNS for each in prepared.algebra):
+                self._update_by_rdflib(prepared, bindings)
+                return
+        _request_class().on(graph, prefixes, bindings, to_write=True, **options).update(update)
 
-    def _update_by_rdflib(self, update: Any, bindings: Any, prefixes: Any, base: Any) -> None:
-        from rdflib.plugins.sparql import prepareUpdate
+    def _update_by_rdflib(self, update: Any, bindings: Any) -> None:
         from rdflib.plugins.sparql.sparql import Update
         from rdflib.plugins.sparql.update import evalUpdate
 
-        if not hasattr(update, "prologue"):
-            update = prepareUpdate(update, prefixes, base)
         entailed = seen_as(self._graph, View.ENTAILED, WritingView)
         for operation in update.algebra:
             # ADD, COPY and MOVE take stated triples only.
-            graph = entailed if operation.name in ("Modify", "DeleteWhere") else self._graph
+            graph = entailed if operation.name in _WITH_PATTERNS else self._graph
             evalUpdate(graph, Update(update.prologue, [operation]), bindings)
 
 
@@ -80,6 +81,12 @@ def _request_class() -> type[Request]:
     from rdflib_granule.store.sparql import Request
 
     return Request
+
+
+def _prepared(update: Any, prefixes: Any, base: Any) -> Any:
+    from rdflib.plugins.sparql import prepareUpdate
+
+    return update if hasattr(update, "prologue") else prepareUpdate(update, prefixes, base)
 
 
 def _has_custom_evals() -> bool:

@@ -48,6 +48,15 @@ def test_a_hook_is_called_and_costs_no_entailed_answer(kind, parts_seen):
     assert "BGP" in parts_seen
 
 
+def test_a_hook_leaves_updates_without_patterns_to_our_engine(parts_seen):
+    dataset = Dataset("Granule", default_union=True)
+    dataset.update(
+        f"INSERT DATA {{ <{EX.a}> <{EX.p}> 1 GRAPH <{EX.g}> {{ <{EX.a}> <{EX.p}> 2 }} }}"
+    )
+    dataset.update("DROP NAMED")
+    assert list(dataset.objects(EX.a, EX.p)) == [Literal(1)]
+
+
 def test_a_hooked_update_matches_entailed_triples(parts_seen):
     graph = filled(Graph("Granule"))
     graph.update(f"INSERT {{ <{EX.b}> ?p ?o }} WHERE {{ <{EX.a}> ?p ?o }}")
