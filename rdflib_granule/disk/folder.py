@@ -1,4 +1,4 @@
-"""A store's folder: reading its last commit, and adding the next."""
+"""A store's folder: opening it, reading its last commit, and writing the next."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def _own_files(path: Path) -> list[Path]:
 
 
 def is_store(path: Path) -> bool:
-    """A first snapshot with no journal is only a creation that was cut short."""
+    """Tell whether the folder holds a store. One whose creation was cut short does not count."""
     with as_store_error(f"open {path}"):
         return (path / _JOURNAL).exists() or any(
             _LATER_SNAPSHOT.fullmatch(each.name) for each in _own_files(path)
@@ -137,7 +137,7 @@ class Folder:
         return self._stamp.read() != self._seen
 
     def catch_up(self) -> State | None:
-        """Bring `state` up to the last commit, and give the state before."""
+        """Bring `state` up to the last commit. Return the state before, or None the first time."""
         seen, before = self._stamp.read(), self._head and self.state
         with self._journal.transaction():
             head, known = self._journal.head(), self._head
@@ -188,7 +188,7 @@ class Folder:
         """Make a state durable. `index` builds the indexes that a new snapshot should hold."""
         state, extent = State(terms, contents, prefixes), Extent.of(terms)
         head = self._own_head()
-        # No difference would fit on top of a stray commit.
+        # After a failed commit that landed all the same, only a whole snapshot is safe.
         commit = self._difference(state, extent, head) if head == self._head else None
         if commit is None:
             contents = Contents(state.contents.quads.merged(), state.contents.union)
@@ -211,7 +211,10 @@ class Folder:
             self._remove_snapshots_but(head.generation)
 
     def _own_head(self) -> Head:
-        """Never overwrite another's commit. POSIX drops a lock if its owner copies the file."""
+        """The journal's head. Raises `StoreLocked` if another process has written it.
+
+        That can happen despite the lock, which POSIX drops if its owner copies the file.
+        """
         if self._lock is not None and self._lock.is_held:
             with self._journal.transaction():
                 head = self._journal.head()

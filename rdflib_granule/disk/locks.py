@@ -1,4 +1,4 @@
-"""How the processes that share a store keep out of each other's way."""
+"""The lock that admits one writer to a store, and the stamp that tells readers of a commit."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A dictionary and a table of quads, with its indexes, as the arrays of one file."""
+"""Writes and reads a snapshot: the terms, quads and indexes of a store, as one file of arrays."""
 
 from __future__ import annotations
 

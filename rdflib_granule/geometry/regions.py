@@ -20,10 +20,11 @@ _AREAS: Final = ("Polygon", "MultiPolygon")
 
 
 def region_facts(graph: Graph, only: Iterable[Node] | None = None) -> list[tuple[Node, Node, Node]]:
-    """Give triples from which the four relations follow, for every two regions with a geometry.
+    """Return triples from which the four relations follow, for all regions with a geometry.
 
     A region is the interior of its shape, so those that only touch are disjoint. `only` chooses
-    among the regions. Add the result to a graph with `+=`.
+    among the regions. Add the result to a graph with `+=`. Raises `GeometryError` for a shape that
+    is malformed, is no area or point, or is in another reference system than the rest.
     """
     if not isinstance(graph, Graph):
         raise InvalidArgument(f"expected an rdflib graph, not {type(graph).__name__}")

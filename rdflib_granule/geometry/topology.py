@@ -1,4 +1,4 @@
-"""How shapes lie to one another, and the pairs that inheritance does not already give."""
+"""Which shapes contain or overlap which, less the pairs that follow from the others."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from rdflib_granule.lazy import exports
 if TYPE_CHECKING:
     from rdflib_granule.hoot.knowledge import KnowledgeBase
     from rdflib_granule.hoot.printing import Term
-    from rdflib_granule.hoot.syntax import parse
+    from rdflib_granule.hoot.statements import parse
     from rdflib_granule.hoot.tbox import TBox
 
 __all__ = ["HootError", "Inconsistent", "KnowledgeBase", "ObjectsRefused", "TBox", "Term", "parse"]
@@ -21,7 +21,7 @@ __getattr__, __dir__ = exports(
     {
         "hoot.knowledge": "KnowledgeBase",
         "hoot.printing": "Term",
-        "hoot.syntax": "parse",
+        "hoot.statements": "parse",
         "hoot.tbox": "TBox",
     },
 )

@@ -1,4 +1,4 @@
-"""Admits objects: normalizes them together with what is stored, and refuses the ill-typed."""
+"""The ABox: normalizes new objects together with stored ones, and refuses the ill-typed."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from rdflib_granule.errors import HootError, Inconsistent
 from rdflib_granule.hierarchy.algorithms import strong_components
 from rdflib_granule.hoot import mapping
 from rdflib_granule.hoot.names import is_data
-from rdflib_granule.hoot.normal import extract, tidied
+from rdflib_granule.hoot.normal_forms import extract, tidied
 from rdflib_granule.hoot.printing import spell_object
-from rdflib_granule.hoot.solver import Solver
-from rdflib_granule.hoot.syntax import Statement
+from rdflib_granule.hoot.statements import Statement
 from rdflib_granule.hoot.terms import ANY_SET, TOP, Node, rooted_at
 from rdflib_granule.hoot.theory import DECLARATION, Theory, Triple
+from rdflib_granule.hoot.unification import Solver
 
 
 class Admission:
-    """One batch of objects. `shunned` names those that were refused before."""
+    """One batch of objects. `refused` names those that were refused before."""
 
     def __init__(
-        self, statements: list[Statement], theory: Theory, shunned: Collection[IdentifiedNode]
+        self, statements: list[Statement], theory: Theory, refused: Collection[IdentifiedNode]
     ) -> None:
         self._statements, self._theory = statements, theory
         #: Why each refused statement was, by its place in the batch.
@@ -46,7 +46,7 @@ class Admission:
         ]
         for first, *others in self._definers.values():
             self._needs[first] += others
-        self._shunned = set(shunned).difference(self._definers)
+        self._refused = set(refused).difference(self._definers)
         # Of a stored object only these can matter: new values, or ranges that follow its sort.
         counts = Counter(feature for feature, _ in theory.pairs(DECLARATION))
         self._relevant = {feature for feature, count in counts.items() if count > 1}
@@ -58,10 +58,10 @@ class Admission:
         return [self._refusals[at] for at in sorted(self._refusals)]
 
     @property
-    def shunned(self) -> set[IdentifiedNode]:
+    def refused(self) -> set[IdentifiedNode]:
         """The objects that stand refused after this batch."""
-        refused = (name for name, places in self._definers.items() if places[0] in self._refusals)
-        return self._shunned | {name for name in refused if not self._theory.describe(name)}
+        now = (name for name, places in self._definers.items() if places[0] in self._refusals)
+        return self._refused | {name for name in now if not self._theory.describe(name)}
 
     def _refuse(self, at: int, cause: str) -> None:
         statement = self._statements[at]
@@ -79,7 +79,7 @@ class Admission:
                 at: cause
                 for at, start in starts.items()
                 for node in range(start, start + len(self._statements[at].nodes))
-                if (cause := _vagueness(solver, node))
+                if (cause := _why_not_ground(solver, node))
             }
             if not vague:
                 roots = [s + r for at, s in starts.items() for r in self._statements[at].roots]
@@ -90,7 +90,7 @@ class Admission:
     def _add(self, solver: Solver, group: list[int]) -> Iterable[tuple[int, int]]:
         """Take in statements that all refer to one another, or refuse them all."""
         for at in group:
-            if cause := self._flaw(self._statements[at]):
+            if cause := self._missing_object(self._statements[at]):
                 self._refuse(at, cause)
         if not any(other in self._refusals for at in group for other in (at, *self._needs[at])):
             mark, terms = solver.mark(), [self._statements[at].nodes for at in group]
@@ -117,9 +117,9 @@ class Admission:
         roots = ((at, self._statements[at].nodes[0].name) for at in reversed(group))
         return next((at for at, name in roots if name == error.root), group[-1])
 
-    def _flaw(self, statement: Statement) -> str | None:
+    def _missing_object(self, statement: Statement) -> str | None:
         prefixes, nodes = self._theory.prefixes, statement.nodes
-        for name in self._shunned.intersection(_named(statement)):
+        for name in self._refused.intersection(_named(statement)):
             return f"it depends on {spell_object(name, prefixes)}, which is refused"
         for name in filter(None, (nodes[at].name for node in nodes for at in node.members or ())):
             if name not in self._definers and not self._theory.describe(name):
@@ -164,7 +164,8 @@ def _stored_term(name: Any, theory: Theory, features: Collection[URIRef]) -> lis
     return rooted_at(kept, 0)
 
 
-def _vagueness(solver: Solver, node: int) -> str | None:
+def _why_not_ground(solver: Solver, node: int) -> str | None:
+    """Why a node is no single object, value or set, as data must be. None if it is one."""
     at = solver.find(node)
     sort = solver.sorts[at]
     if sort.depth:
@@ -203,7 +204,9 @@ def renormalized(theory: Theory) -> list[Triple]:
     try:
         starts = solver.add(terms)
         solver.solve()
-        cause = next(filter(None, (_vagueness(solver, n) for n in range(len(solver.sorts)))), None)
+        cause = next(
+            filter(None, (_why_not_ground(solver, n) for n in range(len(solver.sorts)))), None
+        )
     except Inconsistent as error:
         cause = _explained(error, theory)
     if cause:

@@ -1,4 +1,4 @@
-"""From the nodes of a query to SPARQL algebra."""
+"""Compiles a query's ψ-term to SPARQL algebra."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Compiled(NamedTuple):
 
 
 def compile_query(nodes: Nodes, theory: Theory, drops_implied: bool) -> Compiled:
-    """Feature patterns always stay, since an object may lack a feature that its sort declares."""
+    """With `drops_implied`, leave out the tests of sorts that the features imply."""
     if len(nodes) > _MOST_NODES:
         raise QueryError(f"a query over data may have {_MOST_NODES:,} nodes, not {len(nodes):,}")
     return _Compiler(nodes, theory, drops_implied).compiled()

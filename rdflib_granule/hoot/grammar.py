@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, Final, NamedTuple
@@ -151,7 +152,7 @@ def _token(lexeme: Lexeme) -> Token:
 
 
 def sentences(source: Source, prefixes: dict[str, str]) -> Iterator[Sentence]:
-    """Each ends with a dot, which the last one, and an object before another, may leave out."""
+    """Parse a module. A sentence ends with a dot, which is optional last and between objects."""
     stream = lexemes(source, prefixes)
     lexeme = next(stream, None)
     while lexeme is not None:
@@ -174,7 +175,8 @@ def sentences(source: Source, prefixes: dict[str, str]) -> Iterator[Sentence]:
 
 def _unexpected(source: Source, parser: Any, error: Any, found: Lexeme | None) -> HootError:
     offset = len(source.text.rstrip()) if found is None else found.offset
-    is_nested = _is_inside_brackets(parser)
+    read = Counter(item.type for item in parser.parser_state.value_stack if isinstance(item, Token))
+    is_nested = read["_OPEN"] + read["_BEGIN"] > read["_CLOSE"] + read["_END"]
     # The table merges the contexts of a term, so it offers too much on both sides of a bracket.
     wrong = {"$END", "_IS_A"} if is_nested else {"_CLOSE", "_END"}
     kinds = {_KINDS.get(kind, "'.'") for kind in set(error.expected) - wrong}
@@ -186,11 +188,3 @@ def _unexpected(source: Source, parser: Any, error: Any, found: Lexeme | None) -
     elif word := re.search(r"([^\W\d][\w-]*):\w$", nearby):
         cause += f"; if {word[1]}: is a prefix, declare it with @prefix"
     return source.error(cause, offset)
-
-
-def _is_inside_brackets(parser: Any) -> bool:
-    stack = parser.parser_state.value_stack
-    kinds = [item.type for item in stack if isinstance(item, Token)]
-    return kinds.count("_OPEN") + kinds.count("_BEGIN") > kinds.count("_CLOSE") + kinds.count(
-        "_END"
-    )

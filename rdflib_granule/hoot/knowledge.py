@@ -15,9 +15,9 @@ from rdflib_granule.files.sources import File, files_of
 from rdflib_granule.files.text import Text
 from rdflib_granule.hoot.abox import Admission, renormalized
 from rdflib_granule.hoot.lexer import Source
-from rdflib_granule.hoot.qbox import Answers, Question
+from rdflib_granule.hoot.qbox import Answers, QueryRunner
 from rdflib_granule.hoot.retrieval import Data
-from rdflib_granule.hoot.syntax import Module, Statement, read_one, source_of
+from rdflib_granule.hoot.statements import Module, Statement, read_one
 from rdflib_granule.hoot.tbox import TBox, bind, declaring, new_graph, prefixes_of
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.remote import Endpoint
@@ -57,17 +57,19 @@ class KnowledgeBase:
 
     @property
     def tbox(self) -> TBox:
+        """The declarations as they stand now."""
         return TBox(self.graph, closed=self._closed, strict=self._strict)
 
     def run(self, text: str) -> list[Answers]:
-        """Take in a module's declarations, then its objects, and answer its queries.
+        """Store a module's declarations, then its objects, and return each query's answers.
 
-        Bad syntax or a bad declaration changes nothing. `ObjectsRefused` is raised last of all.
+        Bad syntax or a bad declaration raises `HootError`, and changes nothing. If some objects are
+        ill-typed, the rest are stored, and `ObjectsRefused` is raised with the answers.
         """
-        return self._run([source_of(text)])
+        return self._run([Source(text)])
 
     def load(self, *paths: str | PathLike[str]) -> list[Answers]:
-        """Run files as one module."""
+        """Run files as one module, as `run` does. Raises `InputError` if one cannot be read."""
         return self._run(sources_of(paths))
 
     def _run(self, sources: Iterable[Source]) -> list[Answers]:
@@ -89,16 +91,17 @@ class KnowledgeBase:
         tbox_only: bool = False,
         normalize: bool = True,
     ) -> Answers:
-        """Answer one query from this graph, or from `data`: another graph, or an endpoint's URL.
+        """Return one query's answers from this graph, or from `data`: a graph or an endpoint.
 
-        `tbox_only` gives the query's normal forms, and reads no data.
+        `tbox_only` gives the query's normal forms, and reads no data. Without `normalize`, the
+        query runs as written. Raises `HootError` if it is malformed.
         """
         return ask(self, text, data, normalize).answers(tbox_only)
 
     def sparql(
         self, text: str, data: Graph | Endpoint | str | None = None, *, normalize: bool = True
     ) -> str:
-        """Give the SPARQL that `query` would run."""
+        """Return the SPARQL that `query` would run, given the same arguments."""
         return ask(self, text, data, normalize).sparql()
 
 
@@ -107,7 +110,7 @@ def ask(
     query: str | Statement,
     data: Graph | Endpoint | str | None = None,
     normalize: bool = True,
-) -> Question:
+) -> QueryRunner:
     theory, target = base._theory(), base.graph if data is None else data
     if not isinstance(target, Graph | Endpoint | str):
         raise InvalidArgument(f"data must be a graph or an endpoint, not {type(data).__name__}")
@@ -115,13 +118,15 @@ def ask(
         query = read_one(query, dict(theory.prefixes))
     reasons = isinstance(base.graph.store, Reader) and theory.snapshot.regime is not None
     source: Data = Endpoint(target) if isinstance(target, str) else target
-    return Question(query, theory, None if target is base.graph and reasons else source, normalize)
+    return QueryRunner(
+        query, theory, None if target is base.graph and reasons else source, normalize
+    )
 
 
 def take_in(
     base: KnowledgeBase, sources: Iterable[Source]
 ) -> tuple[list[Statement], list[HootError]]:
-    """Store declarations and objects. Give the queries, and why each refused object was."""
+    """Store declarations and objects. Return the queries, and an error for each refused object."""
     old, graph = base._theory(), base.graph
     module = Module(dict(old.prefixes))
     for source in sources:
@@ -134,7 +139,7 @@ def take_in(
         admission = Admission(module.objects, theory, base._refused)
     graph += admission.triples
     bind(graph, module.prefixes)
-    base._refused = admission.shunned
+    base._refused = admission.refused
     base._known, base._size = theory, -1
     return module.queries, admission.refusals
 

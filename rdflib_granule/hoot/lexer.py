@@ -10,7 +10,7 @@ from typing import Any, Final, NamedTuple
 
 from rdflib.term import Literal, URIRef
 
-from rdflib_granule.errors import HootError
+from rdflib_granule.errors import HootError, InvalidArgument
 from rdflib_granule.hoot import names
 from rdflib_granule.hoot.names import BARE_NAME, LOCAL_NAME
 from rdflib_granule.lazy import lazy
@@ -65,7 +65,9 @@ _UNFINISHED: Final = {
 class Source:
     """A module's text, which can point at a place in itself."""
 
-    def __init__(self, text: str, name: str = "") -> None:
+    def __init__(self, text: object, name: str = "") -> None:
+        if not isinstance(text, str):
+            raise InvalidArgument(f"expected HOOT text, not {type(text).__name__}")
         self.text, self.name = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")), name
 
     @lazy

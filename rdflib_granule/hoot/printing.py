@@ -1,4 +1,4 @@
-"""`Term`, the public face of a list of nodes, and its text."""
+"""`Term`, the public class of a ψ-term, and how terms and sorts are written as text."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from itertools import count
 
 from rdflib.term import Identifier, URIRef
 
-from rdflib_granule.hoot.equality import fingerprint, isomorphic
+from rdflib_granule.hoot.isomorphism import fingerprint, isomorphic
 from rdflib_granule.hoot.names import Prefixes, spell_feature, spell_iri, spell_symbol
 from rdflib_granule.hoot.terms import ANY_SET, TOP, Nodes, Sort, canonical, references, rooted_at
 from rdflib_granule.lazy import lazy
@@ -24,6 +24,7 @@ class Term:
 
     @property
     def sort(self) -> str:
+        """The root's sort, as HOOT text."""
         return spell_sort(self.nodes[0].sort, self.prefixes)
 
     @property
@@ -34,10 +35,12 @@ class Term:
 
     @property
     def features(self) -> list[str]:
+        """The names of the root's features."""
         return [spell_feature(feature, self.prefixes) for feature, _ in self.nodes[0].features]
 
     @property
     def members(self) -> list[Term]:
+        """The members of a set value. Any other term has none."""
         return [self._at(member) for member in self.nodes[0].members or ()]
 
     def __getitem__(self, feature: str | int) -> Term:

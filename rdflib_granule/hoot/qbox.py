@@ -1,4 +1,4 @@
-"""Answers a query: from the TBox if it can, and else from the data."""
+"""The QBox: answers a query from the TBox if it can, and else from the data."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from rdflib_granule.errors import Inconsistent, QueryError
 from rdflib_granule.hoot import mapping
 from rdflib_granule.hoot.compiling import Compiled, compile_query
 from rdflib_granule.hoot.names import TYPE, plain
-from rdflib_granule.hoot.normal import extract, solutions, tidied
+from rdflib_granule.hoot.normal_forms import extract, solutions, tidied
 from rdflib_granule.hoot.printing import Term
 from rdflib_granule.hoot.retrieval import Data, Rows, retrieve, selection, text_of
-from rdflib_granule.hoot.solver import Solver, Undeclared
-from rdflib_granule.hoot.syntax import Statement
+from rdflib_granule.hoot.statements import Statement
 from rdflib_granule.hoot.terms import ANY_SET, Node, Sort, rooted_at
 from rdflib_granule.hoot.theory import Theory
+from rdflib_granule.hoot.unification import Solver, Undeclared
 from rdflib_granule.sparql import algebra as a
 
 Answer = dict[str, Term]
@@ -72,7 +72,7 @@ class Answers(Sequence[Answer]):
         return "\n".join(self.lines())
 
 
-class Question:
+class QueryRunner:
     def __init__(self, statement: Statement, theory: Theory, data: Data, normalize: bool) -> None:
         self._theory, self._data, self._normalize = theory, data, normalize
         nodes = list(statement.nodes)

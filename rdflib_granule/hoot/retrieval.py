@@ -29,7 +29,7 @@ _TRIPLE: Final = tuple(map(a.hidden, ("subject", "predicate", "object")))
 
 
 def selection(compiled: Compiled, theory: Theory, data: Data) -> a.Select:
-    """Spell the hierarchies out, unless the store knows them."""
+    """The SELECT to run. For data elsewhere, it is rewritten so as to need no reasoner."""
     select = compiled.select
     if not compiled.variables:
         yes = a.Named(Literal(True), a.hidden("holds"))

@@ -34,7 +34,7 @@ class Code:
 
     __slots__ = ("_bits", "_taxonomy", "_unplaced")
 
-    def __init__(self, taxonomy: Taxonomy, bits: BitMap, unplaced: frozenset[Symbol]) -> None:
+    def __init__(self, taxonomy: SortOrder, bits: BitMap, unplaced: frozenset[Symbol]) -> None:
         self._taxonomy, self._bits, self._unplaced = taxonomy, bits, unplaced
 
     def _require_alike(self, other: Code) -> None:
@@ -98,7 +98,7 @@ class Code:
         return [symbol for symbol in found if _NOTHING not in taxonomy.above(symbol)]
 
 
-class Taxonomy:
+class SortOrder:
     """If `closed`, what is in several sorts is in a subsort that they share."""
 
     def __init__(self, schema: Schema, closed: bool, prefixes: names.Prefixes) -> None:

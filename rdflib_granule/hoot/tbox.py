@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rdflib.graph import Graph
@@ -12,14 +12,15 @@ from rdflib.term import Identifier, URIRef
 
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hoot import mapping
+from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.names import DEFAULT_PREFIXES, TYPE, Prefixes, spell_feature
-from rdflib_granule.hoot.normal import extract, solutions, tidied
+from rdflib_granule.hoot.normal_forms import extract, solutions, tidied
 from rdflib_granule.hoot.printing import Term
-from rdflib_granule.hoot.solver import Solver
-from rdflib_granule.hoot.syntax import Module, parse, source_of
+from rdflib_granule.hoot.statements import Module, parse
 from rdflib_granule.hoot.taxonomy import Code
 from rdflib_granule.hoot.terms import Sort, rooted_at
 from rdflib_granule.hoot.theory import DECLARATION, NATIVE, Theory, Triple, axioms_of
+from rdflib_granule.hoot.unification import Solver
 from rdflib_granule.store import GranuleStore
 from rdflib_granule.store.reader import Reader
 from rdflib_granule.store.views import stated
@@ -38,16 +39,16 @@ class TBox:
         if isinstance(source, Graph):
             self._theory = Theory(source, closed, strict, prefixes_of(source))
             return
-        module, graph = Module(dict(DEFAULT_PREFIXES)).read(source_of(source)), new_graph()
+        module, graph = Module(dict(DEFAULT_PREFIXES)).read(Source(source)), new_graph()
         for statement in (*module.objects, *module.queries):
             raise statement.error("expected a declaration; a KnowledgeBase takes the rest")
-        with declaring(
-            module, graph, Theory(graph, closed, strict, module.prefixes), closed
-        ) as new:
+        empty = Theory(graph, closed, strict, module.prefixes)
+        with declaring(module, graph, empty, closed) as new:
             self._theory = new
 
     @property
     def closed(self) -> bool:
+        """Whether what is in several sorts is taken to be in a subsort that they share."""
         return self._theory.sorts.closed
 
     def parse(self, text: str | Term) -> Term:
@@ -63,7 +64,7 @@ class TBox:
         return root.sort
 
     def code(self, sort: str) -> Code:
-        """Give the taxonomy code of a sort's name or IRI, or of a sort such as `a & b | c`."""
+        """Return the code of a sort such as `a & b | c`. An unknown one is an `InvalidArgument`."""
         parsed, sorts = self._sort(sort), self._theory.sorts
         if parsed.depth or not all(map(sorts.has_code, parsed.symbols)):
             raise InvalidArgument(f"{sort} has no code, since it is not in the taxonomy")
@@ -85,7 +86,10 @@ class TBox:
         return self.unify(term)
 
     def unify(self, first: str | Term, *others: str | Term) -> list[Term]:
-        """Normalize what is all of these terms. They share `#` and `?` tags, but not `!` tags."""
+        """Return the normal forms of what is all of these terms, or raise `Inconsistent`.
+
+        The terms share their `#` and `?` tags, but not their `!` tags.
+        """
         terms = list(map(self.parse, (first, *others)))
         solver = Solver(self._theory)
         root, *roots = solver.add(t.nodes for t in (dict.fromkeys(terms) if others else terms))
@@ -134,31 +138,6 @@ def bind(graph: Graph, prefixes: Prefixes) -> None:
 
 
 @contextmanager
-def _changing(graph: Graph) -> Iterator[Callable[[Iterable[Triple], Iterable[Triple]], None]]:
-    """Give a function that removes and adds triples, all of which an error takes back."""
-    steps: list[tuple[Any, Triple]] = []
-
-    def change(removed: Iterable[Triple], added: Iterable[Triple]) -> None:
-        held = stated(graph) if isinstance(graph.store, Reader) else graph
-        gone = [triple for triple in removed if triple in held]
-        new = [triple for triple in added if triple not in held]
-        for step, inverse, triples in (
-            (graph.remove, graph.add, gone),
-            (graph.add, graph.remove, new),
-        ):
-            for triple in triples:
-                step(triple)
-                steps.append((inverse, triple))
-
-    try:
-        yield change
-    except BaseException:
-        for inverse, triple in reversed(steps):
-            inverse(triple)
-        raise
-
-
-@contextmanager
 def declaring(module: Module, graph: Graph, old: Theory, closed: bool | None) -> Iterator[Theory]:
     """Put a module's declarations in a graph and check them. An error takes them out again."""
     before: set[Triple] = set()
@@ -182,9 +161,18 @@ def declaring(module: Module, graph: Graph, old: Theory, closed: bool | None) ->
         by_feature[feature].append(declaration)
     for declarations in by_feature.values():
         after.update(axioms_of(declarations))
-    with _changing(graph) as change:
-        change(before - after, sorted(after, key=str))
+    held = stated(graph) if isinstance(graph.store, Reader) else graph
+    gone = [triple for triple in before - after if triple in held]
+    new = [triple for triple in sorted(after, key=str) if triple not in held]
+    with ExitStack() as undo:
+        for triple in gone:
+            graph.remove(triple)
+            undo.callback(graph.add, triple)
+        for triple in new:
+            graph.add(triple)
+            undo.callback(graph.remove, triple)
         theory = Theory(graph, closed, old.strict, module.prefixes)
         if after:
             theory.check(module)
         yield theory
+        undo.pop_all()

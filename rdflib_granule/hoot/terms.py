@@ -69,6 +69,12 @@ class Node(NamedTuple):
     tags: tuple[str, ...] = ()
 
     @property
+    def arcs(self) -> Sequence[tuple[URIRef | None, int]]:
+        """The features, then the members under None."""
+        members = self.members
+        return (*self.features, *((None, at) for at in members)) if members else self.features
+
+    @property
     def children(self) -> list[int]:
         return [*(child for _, child in self.features), *(self.members or ())]
 
@@ -124,7 +130,7 @@ def colours_of(nodes: Nodes) -> list[int]:
         before, above = colours.copy(), [0] * len(nodes)
         for at in order:
             node = nodes[at]
-            arcs = [*node.features, *((None, member) for member in node.members or ())]
+            arcs = node.arcs
             for feature, child in arcs:
                 if not nodes[child].is_plain_value:
                     above[child] += hash((feature, before[at]))

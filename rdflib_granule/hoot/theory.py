@@ -17,9 +17,10 @@ from rdflib_granule.entailment.schema import Schema
 from rdflib_granule.entailment.vocabulary import GR, PROPERTIES
 from rdflib_granule.errors import HootError, LimitExceeded
 from rdflib_granule.hoot import names
+from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.printing import spell_sort
-from rdflib_granule.hoot.syntax import Declaration, Module, source_of
-from rdflib_granule.hoot.taxonomy import Taxonomy
+from rdflib_granule.hoot.statements import Declaration, Module
+from rdflib_granule.hoot.taxonomy import SortOrder
 from rdflib_granule.hoot.terms import ANYTHING, TOP, Choice, Sort, Symbol
 from rdflib_granule.storage.ids import ANY, O, P, ids_of
 
@@ -61,7 +62,7 @@ class Theory:
         reasoner = rdfs_reasoner(snapshot.contents.quads, self.graph_id, snapshot.schema)
         self.schema, self.strict, self.prefixes = Schema(reasoner, snapshot.terms), strict, prefixes
         self.is_native = NATIVE[2] in self.objects(*NATIVE[:2])
-        self.sorts = Taxonomy(self.schema, self.is_native if closed is None else closed, prefixes)
+        self.sorts = SortOrder(self.schema, self.is_native if closed is None else closed, prefixes)
         self.signature: Callable[[URIRef], Signature] = cache(self._signature)
         #: The range that all declarations above a sort leave, or None if they leave nothing.
         self.range_at: Callable[[URIRef, Choice], Sort | None]
@@ -102,7 +103,7 @@ class Theory:
         """Give those that were made in HOOT."""
         module = Module(dict(names.DEFAULT_PREFIXES))
         for text in sorted(map(str, self.objects(feature, DECLARATION))):
-            module.read(source_of(f"<{feature}> : {text}", f"the declaration of <{feature}>"))
+            module.read(Source(f"<{feature}> : {text}", f"the declaration of <{feature}>"))
         return list(module.declarations)
 
     def _signature(self, feature: URIRef) -> Signature:

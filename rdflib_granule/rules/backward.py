@@ -20,11 +20,11 @@ from rdflib_granule.errors import LimitExceeded, NotRewritable
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery, is_variable
 from rdflib_granule.logic.core import core
 from rdflib_granule.logic.homomorphism import subsumes
-from rdflib_granule.rules.cover import Cover
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Budget, Rule
 from rdflib_granule.rules.order import TypeOrder
 from rdflib_granule.rules.pieces import Partition, PreparedRule, Unifier, representative, unite
+from rdflib_granule.rules.query_cover import QueryCover
 
 _STEPS_TO_WRITE: Final = 10
 # Parts the variables of the copies of a rule that are applied together.
@@ -51,31 +51,31 @@ class Rewriter:
         self._seen: set[tuple[Any, ...]] = set()
         self._spare_names = (name for name in map(_numbered, count(1)) if name not in query.answer)
         self._names: list[Variable] = []
-        self.cover = Cover(order, self._charge)
+        self.cover = QueryCover(order, self._charge)
 
     def run(self) -> None:
-        pending = deque(self._keep(self._query.answer, self._query.atoms, self._order))
+        pending = deque(self._keep(self._query.answer, self._query.atoms))
         while pending:
             number, query = pending.popleft()
             if number not in self.cover:
                 continue
             for at in sorted(self._dependencies.concluding(query) & self._useful):
                 for answer, atoms in _rewritings(query, self._dependencies.prepared[at]):
-                    pending += self._keep(answer, atoms, self._order)
+                    pending += self._keep(answer, atoms)
 
     def unfold(self) -> None:
         """Spell the type order out, so that the union needs no entailment."""
-        folded, discrete = list(self.cover), TypeOrder(None)
+        folded = list(self.cover)
         if any(self._order.is_universal(atom) for query in folded for atom in query.atoms):
             raise NotRewritable("owl:Thing cannot be unfolded, since it is above every class")
-        self.cover, self._seen = Cover(discrete, self._charge), set()
+        self.cover, self._seen = QueryCover(TypeOrder(None), self._charge), set()
         for query in folded:
             choices = map(self._order.implying, query.atoms, (Variable(f".{n}") for n in count()))
             for atoms in product(*choices):
-                self._keep(query.answer, atoms, discrete)
+                self._keep(query.answer, atoms)
 
     def _keep(
-        self, answer: tuple[Any, ...], atoms: Sequence[Atom], order: TypeOrder
+        self, answer: tuple[Any, ...], atoms: Sequence[Atom]
     ) -> list[tuple[int, ConjunctiveQuery]]:
         """Offer a query to the cover, and give it back with its number if it is kept."""
         self._queries += 1
@@ -86,7 +86,7 @@ class Rewriter:
         if (answer, query.atoms) in self._seen:
             return []
         self._seen.add((answer, query.atoms))
-        query = _reduced(query, order)
+        query = _reduced(query, self.cover.order)
         number = self.cover.add(query)
         return [] if number is None else [(number, query)]
 

@@ -37,7 +37,7 @@ Bodies = list[tuple[Atom, ...]]
 
 def read_construct(text: str, prefixes: Mapping[str, str], label: str = "") -> Program:
     """Give a rule for each branch of the WHERE clause. Blank nodes are existential variables."""
-    reader = _Reader(text, prefixes)
+    reader = _SparqlReader(text, prefixes)
     if reader.query.form != "CONSTRUCT":
         raise reader.refusal(reader.query.form, f"a rule is a CONSTRUCT, not {reader.query.form}")
     unknowns: dict[Identifier, Variable] = {}
@@ -60,7 +60,7 @@ def read_construct(text: str, prefixes: Mapping[str, str], label: str = "") -> P
 
 def read_select(text: str, prefixes: Mapping[str, str]) -> Program:
     """Give a program whose one query is this SELECT or ASK."""
-    reader = _Reader(text, prefixes)
+    reader = _SparqlReader(text, prefixes)
     form, select = reader.query.form, reader.query.body
     if form not in ("SELECT", "ASK"):
         raise reader.refusal(form, f"a query is a SELECT or an ASK, not {form}")
@@ -74,7 +74,7 @@ def read_select(text: str, prefixes: Mapping[str, str]) -> Program:
     return Program(queries=(ConjunctiveQuery(answer, body),), prefixes=reader.prefixes)
 
 
-class _Reader:
+class _SparqlReader:
     def __init__(self, text: str, prefixes: Mapping[str, str]) -> None:
         # The algebra keeps no positions, so a refusal looks for its keyword in the text.
         self._syntax = _NOT_SYNTAX.sub(lambda found: re.sub(".", " ", found[0]), text)

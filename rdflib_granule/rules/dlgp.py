@@ -78,7 +78,7 @@ def read_dlgp(text: str, prefixes: Mapping[str, str] = {}, base: str | None = No
         raise RuleError(f"unexpected {error.char!r}", error.line, error.column) from None
     except UnexpectedToken as error:
         raise _unexpected(error) from None
-    reader = _Reader(prefixes, base)
+    reader = _DlgpReader(prefixes, base)
     for statement in document.children:
         assert isinstance(statement, Tree)
         getattr(reader, f"read_{statement.data}")(*statement.children)
@@ -114,7 +114,7 @@ def _unescaped(text: str, at: Token) -> str:
     return _ESCAPE.sub(character, text)
 
 
-class _Reader:
+class _DlgpReader:
     def __init__(self, prefixes: Mapping[str, str], base: str | None) -> None:
         self.prefixes, self.base = dict(prefixes), base
         self.rules: list[Rule] = []

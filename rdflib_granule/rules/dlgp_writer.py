@@ -22,7 +22,7 @@ _VARIABLE: Final = re.compile(r"[A-Z]\w*", re.ASCII)
 
 
 def write_dlgp(program: Program) -> str:
-    """Give the program's text. Blank nodes become variables."""
+    """Return the program as DLGP, blank nodes as variables. Raises `RuleError` if it cannot."""
     if not isinstance(program, Program):
         raise InvalidArgument(
             f"expected a Program, as `program_of` gives, not {type(program).__name__}"

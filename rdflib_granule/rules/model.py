@@ -62,10 +62,12 @@ class Rule:
 
     @property
     def frontier(self) -> frozenset[Variable]:
+        """The variables that the head shares with the body."""
         return frozenset(variables_of(self.head)).intersection(self._universal)
 
     @property
     def existential(self) -> frozenset[Variable]:
+        """The variables that only the head has, for which the chase invents individuals."""
         return frozenset(variables_of(self.head)).difference(self._universal)
 
     @property
@@ -75,6 +77,8 @@ class Rule:
 
 @dataclass(frozen=True)
 class Program:
+    """Rules, facts and queries, as one DLGP document holds them."""
+
     rules: tuple[Rule, ...] = ()
     #: Their variables stand for unknown individuals, and are shared by all of them.
     facts: tuple[Atom, ...] = ()

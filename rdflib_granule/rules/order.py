@@ -1,4 +1,4 @@
-"""The order on concept and relation types, read from the hierarchy index."""
+"""Which atoms imply which by RDFS: the order on concept and relation types of conceptual graphs."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ class TypeOrder:
         for at, side in enumerate(SIDES if arity == 2 else ()):
             if classes := schema.implied(side, predicate):
                 found += [(upper, slice(at, at + 1)) for upper in _named(classes | {THING})]
-        return list(found)
+        return found
 
     def saturated(self, atoms: Iterable[Atom]) -> tuple[Atom, ...]:
         return tuple(dict.fromkeys(each for atom in atoms for each in self.implied(atom)))

@@ -1,4 +1,4 @@
-"""From whatever a user gives as rules, or as a query, to a program."""
+"""Reads rules or a query from text, a file or a graph, as a `Program`."""
 
 from __future__ import annotations
 
@@ -41,10 +41,11 @@ _MOST_NAMED: Final = 3
 
 
 def program_of(source: RuleSource) -> Program:
-    """Read rules from DLGP, SPARQL CONSTRUCT or the OWL 2 QL axioms of an ontology.
+    """Return the `Program` of DLGP, SPARQL CONSTRUCT or the OWL 2 QL axioms of an ontology.
 
     A source is text, a path, an rdflib graph, a `Rule`, a `Program`, or an iterable of those.
-    Axioms that no rule stands for are listed in `left_out`, with a warning.
+    Axioms that no rule stands for are listed in `left_out`, with a warning. Raises `RuleError` for
+    rules that cannot be read, and `InputError` for such RDF.
     """
     if isinstance(source, Program):
         return source

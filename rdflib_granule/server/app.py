@@ -16,7 +16,7 @@ from starlette.responses import Response, StreamingResponse
 from rdflib_granule.server import guards, protocol
 from rdflib_granule.server.browsing import TOPICS
 from rdflib_granule.server.description import description
-from rdflib_granule.server.messages import Job, Lookup, Refusal
+from rdflib_granule.server.messages import BrowseRequest, Job, Refusal
 from rdflib_granule.server.negotiation import GRAPH_SYNTAXES, chosen_type
 from rdflib_granule.server.pool import Pool
 from rdflib_granule.server.settings import Access, Settings
@@ -90,7 +90,7 @@ class Application:
         if folder != "/browse" or topic not in TOPICS:
             raise Refusal(HTTPStatus.NOT_FOUND, "nothing is here; the endpoint is /sparql")
         text = "".join(protocol.url_parameters(request, self._settings.limits)["q"])
-        return await _answered(self._readers, Lookup(topic, text))
+        return await _answered(self._readers, BrowseRequest(topic, text))
 
     async def _sparql(self, request: Request) -> Response:
         operation = await protocol.operation_of(request, self._settings.limits)

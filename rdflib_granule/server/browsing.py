@@ -10,8 +10,8 @@ from typing import Any, Final
 from rdflib import OWL, Dataset, URIRef
 
 from rdflib_granule.entailment.snapshot import Snapshot
-from rdflib_granule.server.messages import Lookup, Refusal
-from rdflib_granule.server.operations import Endpoint
+from rdflib_granule.server.messages import BrowseRequest, Refusal
+from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.short_names import local_name, preferred_text
 from rdflib_granule.store.results import Solutions
 from rdflib_granule.taxonomy.navigation import Taxonomy
@@ -40,13 +40,13 @@ _INSTANCES: Final = "SELECT (COUNT(DISTINCT ?x) AS ?n) { ?x a ?c }"
 
 
 class Browser:
-    def __init__(self, endpoint: Endpoint) -> None:
-        self._endpoint = endpoint
+    def __init__(self, served: ServedStore) -> None:
+        self._served = served
         self._snapshot: Snapshot | None = None
         self._taxonomy: Taxonomy
         self._labels: dict[URIRef, str | None]
 
-    def answer(self, lookup: Lookup) -> object:
+    def answer(self, lookup: BrowseRequest) -> object:
         if lookup.topic == "about":
             return self._about()
         self._catch_up()
@@ -61,7 +61,7 @@ class Browser:
         return self._class(iri)
 
     def _catch_up(self) -> None:
-        store = self._endpoint.store
+        store = self._served.store
         if (snapshot := store.snapshot()) is not self._snapshot:
             labels = defaultdict(list)
             for iri, label in self._rows(_LABELS):
@@ -71,7 +71,7 @@ class Browser:
             self._snapshot = snapshot
 
     def _about(self) -> dict[str, Any]:
-        store, settings = self._endpoint.store, self._endpoint.settings
+        store, settings = self._served.store, self._served.settings
         return {
             "triples": len(store),
             "entailment": settings.entailment,
@@ -121,5 +121,5 @@ class Browser:
         return list(map(self._branch, self._sorted(iris)))
 
     def _rows(self, query: str, inference: bool = True, **bindings: URIRef) -> list[Any]:
-        request = self._endpoint.request(inference, bindings)
+        request = self._served.request(inference, bindings)
         return list(Solutions(request.answer(_PROLOGUE + query)))

@@ -1,4 +1,4 @@
-"""Who may call the server, and who may write."""
+"""Checks the Host, Origin and Authorization headers of a request."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _HOST: Final = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?
 
 
 def check_host(headers: Mapping[str, str], access: Access) -> None:
-    """Anyone can point a name of theirs at loopback, and their page is then of our origin."""
+    """Refuse an unknown host name, which guards against DNS rebinding."""
     host = _HOST.fullmatch(headers.get("host", "").lower())
     if host is None:
         raise Refusal(HTTPStatus.BAD_REQUEST, "the Host header is missing or malformed")
@@ -44,7 +44,7 @@ def allowed_origin(headers: Mapping[str, str], access: Access) -> str | None:
 
 
 def check_origin(headers: Mapping[str, str], access: Access) -> None:
-    """A foreign page cannot read a reply without CORS, but it could cause work and time it."""
+    """Refuse a page of another origin. It cannot read replies, but could cause work and time it."""
     site, origin = headers.get("sec-fetch-site"), headers.get("origin")
     if site is not None:
         is_own = site in ("same-origin", "none")

@@ -23,18 +23,18 @@ class Operation:
 
 
 @dataclass(frozen=True)
-class Lookup:
-    """A question of the page's: its topic, and a class's IRI or the text to search for."""
+class BrowseRequest:
+    """A request from the page: its topic, and a class's IRI or the text to search for."""
 
     topic: str
     text: str
 
 
-Job: TypeAlias = Operation | Lookup
+Job: TypeAlias = Operation | BrowseRequest
 
 
 class Refusal(GranuleError):
-    """A request gets this status and reason in place of an answer."""
+    """Ends a request with this HTTP status and reason."""
 
     def __init__(self, status: HTTPStatus, reason: str) -> None:
         super().__init__(status, reason)

@@ -48,7 +48,7 @@ _WEIGHT: Final = re.compile(r"q=([01]?\.\d+|[01]\.?)")
 
 
 def chosen_type(accept: str, offered: Iterable[str]) -> str:
-    """The offer of most weight, which it takes from the narrowest range that covers it."""
+    """The offered media type that the Accept header prefers. Raises a 406 if it takes none."""
     weights: dict[str, float] = {}
     for item in (accept.lower().replace(" ", "").replace("\t", "") or "*/*").split(","):
         media_range, *parameters = item.split(";")

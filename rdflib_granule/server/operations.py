@@ -26,7 +26,7 @@ from rdflib_granule.store.streaming import distinct_lines
 from rdflib_granule.store.views import ViewStore
 
 
-class Endpoint:
+class ServedStore:
     """The store, with the union of its graphs for the default graph."""
 
     def __init__(self, settings: Settings) -> None:

@@ -38,7 +38,7 @@ def endpoint_of(request: Request) -> str:
 
 
 async def operation_of(request: Request, limits: Limits) -> Operation | None:
-    """None is a bare GET, which asks for the service description."""
+    """The query or update that is asked for, or None for the service description."""
     parameters = url_parameters(request, limits)
     if request.method == "POST":
         await _add_body(parameters, request, limits)

@@ -1,4 +1,4 @@
-"""What the operator chooses."""
+"""The server's limits, access rules and data, as given on the command line."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Access:
 
 @dataclass(frozen=True)
 class Settings:
-    """All that a worker knows, which the token is no part of."""
+    """What a worker is told. The token is left out, as no worker needs it."""
 
     folder: Path
     entailment: str

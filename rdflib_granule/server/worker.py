@@ -18,8 +18,8 @@ from typing import Final
 
 from rdflib_granule import errors
 from rdflib_granule.server.browsing import Browser
-from rdflib_granule.server.messages import Job, Lookup, Refusal, out_of_time
-from rdflib_granule.server.operations import Endpoint
+from rdflib_granule.server.messages import BrowseRequest, Job, Refusal, out_of_time
+from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.server.settings import Settings
 from rdflib_granule.storage.spelling import literals_as_written
 
@@ -54,15 +54,15 @@ def work(settings: Settings, pipe: Connection) -> None:
 class _Worker:
     def __init__(self, settings: Settings, pipe: Connection) -> None:
         self._limits, self._pipe = settings.limits, pipe
-        self._endpoint = Endpoint(settings)
-        self._browser = Browser(self._endpoint)
+        self._served = ServedStore(settings)
+        self._browser = Browser(self._served)
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
         # Builds the grammar, and runs any rules, before a request's clock does.
-        self._endpoint.request().answer("ASK { ?thing a ?class }")
+        self._served.request().answer("ASK { ?thing a ?class }")
         _limit_memory(settings.limits.megabytes << 20)
 
     def outcome(self, job: Job, seconds: float) -> str | Refusal:
-        deadline = self._endpoint.deadline = time.monotonic() + seconds
+        deadline = self._served.deadline = time.monotonic() + seconds
         # This watchdog needs no GIL, and ends the process even if the server is gone.
         faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True, file=self._nowhere)
         try:
@@ -73,20 +73,20 @@ class _Worker:
             faulthandler.cancel_dump_traceback_later()
 
     def _carry_out(self, job: Job) -> str:
-        if isinstance(job, Lookup):
+        if isinstance(job, BrowseRequest):
             self._send([json.dumps(self._browser.answer(job))])
             return "application/json"
         if not job.is_update:
-            media_type, pieces = self._endpoint.query(job)
+            media_type, pieces = self._served.query(job)
             self._send(pieces)
             return media_type
         try:
-            self._endpoint.update(job)
+            self._served.update(job)
             # A commit is never cut short, so that an update refused for time has had no effect.
             faulthandler.cancel_dump_traceback_later()
-            self._endpoint.store.commit()
+            self._served.store.commit()
         except BaseException:
-            self._endpoint.store.rollback()
+            self._served.store.rollback()
             raise
         return ""
 

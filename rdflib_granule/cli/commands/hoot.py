@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -16,9 +16,6 @@ from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode, escape_controls
 from rdflib_granule.errors import GranuleError, HootError, InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
-
-if TYPE_CHECKING:
-    from rdflib_granule.hoot.lexer import Source
 
 _EXPORT_SUFFIXES = ("", ".ttl", ".nt", ".nq", ".n3", ".trig", ".txt")
 
@@ -64,7 +61,7 @@ def hoot(
     Example: granule hoot campus.hoot -q '?X : person(school -> "Aalto")'
     """
     from rdflib_granule.hoot.knowledge import KnowledgeBase, ask, sources_of, take_in
-    from rdflib_granule.hoot.syntax import source_of
+    from rdflib_granule.hoot.lexer import Source
     from rdflib_granule.store.prefixes import is_default
     from rdflib_granule.store.streaming import ntriples
     from rdflib_granule.store.views import stated
@@ -85,7 +82,7 @@ def hoot(
             names = ", ".join(file.name for file in skipped)
             warnings.warn(f"{folder}: only its RDF is read; name {names} too", stacklevel=1)
 
-    def run(sources: Iterable["Source"], only: str | None = None) -> ExitCode:
+    def run(sources: Iterable[Source], only: str | None = None) -> ExitCode:
         statements, refusals = take_in(base, sources)
         for refusal in refusals:
             _report(refusal)
@@ -106,7 +103,7 @@ def hoot(
             base = KnowledgeBase(graph, closed=closed, strict=strict)
             code = run(sources_of(modules), query)
             if interactive:
-                _converse(lambda statement: run([source_of(statement)]))
+                _converse(lambda statement: run([Source(statement)]))
             if save is not None:
                 bound = () if suffix in (".nt", ".nq") else base.graph.namespaces()
                 save(

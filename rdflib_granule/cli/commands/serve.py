@@ -71,7 +71,7 @@ def serve(
     require("starlette", "server")
     require("uvicorn", "server")
     from rdflib_granule.remote.transport import check_url
-    from rdflib_granule.server.running import listen, run
+    from rdflib_granule.server.listening import listen, run
     from rdflib_granule.store.regimes import Reasoning
 
     if not 0 < timeout <= _LONGEST_TIMEOUT:

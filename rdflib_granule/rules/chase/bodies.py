@@ -16,7 +16,7 @@ from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.lazy import lazy
 from rdflib_granule.rules.chase.clauses import Clause, Test
-from rdflib_granule.rules.chase.world import Axioms, News, Steps, World
+from rdflib_granule.rules.chase.world import AxiomView, DeltaView, UnclosedView, World
 from rdflib_granule.sparql.algebra import Quad, Triple
 from rdflib_granule.storage.contents import DERIVED, Contents
 from rdflib_granule.storage.ids import Mask, Rows
@@ -46,8 +46,8 @@ class Bodies:
         self.execution = Execution(snapshot, world.graph, Options(max_rows=sys.maxsize))
 
     @lazy
-    def axioms(self) -> Axioms:
-        return Axioms(self.world)
+    def axioms(self) -> AxiomView:
+        return AxiomView(self.world)
 
     def plan(
         self, view: Reasoner, triples: Iterable[Triple], tests: Iterable[Test] = ()
@@ -65,16 +65,18 @@ class Bodies:
         tests = (test for test in clause.tests if terms.issuperset(test.variables))
         return concatenated(self.plan(self.axioms, clause.axioms, tests).run(UNIT))
 
-    def of_body(self, clause: Clause, start: Table, news: News | None = None) -> Iterator[Table]:
-        """Extend the solutions of the axioms. Given `news`, each solution uses some of it."""
-        body, view = clause.body, self.world if clause.closed else Steps(self.world)
+    def of_body(
+        self, clause: Clause, start: Table, delta: DeltaView | None = None
+    ) -> Iterator[Table]:
+        """Extend the solutions of the axioms. Given `delta`, each solution uses some of it."""
+        body, view = clause.body, self.world if clause.closed else UnclosedView(self.world)
         tests = [test for test in clause.tests if not set(test.variables) <= start.columns.keys()]
-        if news is None:
+        if delta is None:
             yield from self.plan(view, body, tests).run(start)
             return
         for at, triple in enumerate(body):
             rest = self.plan(view, body[:at] + body[at + 1 :], tests)
-            for block in self.plan(news, [triple]).run(start):
+            for block in self.plan(delta, [triple]).run(start):
                 yield from rest.run(block)
 
     def solutions(self, clause: Clause) -> Iterator[Table]:

@@ -23,7 +23,7 @@ from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
 from rdflib_granule.rules.chase.bodies import filled
 from rdflib_granule.rules.chase.clauses import HIDDEN, TYPE, Clause, parse_argument, patterns_of
 from rdflib_granule.rules.chase.equality import Spread
-from rdflib_granule.rules.chase.run import Chase
+from rdflib_granule.rules.chase.run import ChaseRun
 from rdflib_granule.storage.contents import DERIVED
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import ANY, IRI, KIND, Ids, O, P, S, ids_of
@@ -46,11 +46,11 @@ def refuse_direct_relations(body: Iterable[Atom]) -> None:
 
 
 class Closure(Reasoner):
-    """`extra` gives the pairs that a pattern sees only if it names their predicate."""
+    """A reasoner over a chase's result. `extra` gives pairs seen only by a named predicate."""
 
     def __init__(
         self,
-        chase: Chase,
+        chase: ChaseRun,
         blank_prefix: str,
         extra: Callable[[Reasoner, int, int], Relation],
         extra_subjects: Iterable[int] = (),

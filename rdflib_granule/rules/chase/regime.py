@@ -11,7 +11,7 @@ from uuid import uuid4
 import numpy as np
 from rdflib.term import BNode, Identifier, Variable
 
-from rdflib_granule.entailment.relation import EMPTY, Relation
+from rdflib_granule.entailment.relation import EMPTY
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
@@ -19,7 +19,7 @@ from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, 
 from rdflib_granule.rules.chase.closure import Closure, refuse_direct_relations
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.history import Moment
-from rdflib_granule.rules.chase.run import Chase, Successors
+from rdflib_granule.rules.chase.run import ChaseRun, Successors
 from rdflib_granule.rules.chase.world import Setting, World
 from rdflib_granule.rules.model import Budget, Program
 from rdflib_granule.rules.owl.profile import Profile
@@ -31,10 +31,6 @@ from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.terms import TermDictionary
 
 _KEPT_CLOSURES: Final = 256
-
-
-def _nothing(*_: object) -> Relation:
-    return EMPTY
 
 
 class RuleRegime:
@@ -105,7 +101,7 @@ class RuleRegime:
         return closure
 
     def closure(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> Closure:
-        """Chase as far as the budget allows."""
+        """ChaseRun as far as the budget allows."""
         key = graph, *schema
         with self._lock:
             closure = self._carried_over(quads, key) or self.from_nothing(quads, graph, schema)
@@ -122,7 +118,7 @@ class RuleRegime:
         schema: tuple[int, ...] = (),
         history: list[Moment] | None = None,
     ) -> Closure:
-        chase = Chase(self, Setting(self._terms, graph, schema, self.entailment != "none"))
+        chase = ChaseRun(self, Setting(self._terms, graph, schema, self.entailment != "none"))
         chase.history = history
         chase.start(quads, self._facts)
         return self._finished(chase)
@@ -138,12 +134,12 @@ class RuleRegime:
             return closure
         if closure.exceeded is not None or not quads.test(flips).all():
             return None
-        chase = Chase(self, closure.chase.world.setting, closure.chase)
+        chase = ChaseRun(self, closure.chase.world.setting, closure.chase)
         has_conclusions = closure.quads.count((DERIVED, ANY, ANY, ANY))
         chase.resume(closure.quads.with_rows(flips) if has_conclusions else quads, flips)
         return self._finished(chase)
 
-    def _finished(self, chase: Chase) -> Closure:
+    def _finished(self, chase: ChaseRun) -> Closure:
         if self._owl is None:
-            return Closure(chase, self.blank_prefix, _nothing)
+            return Closure(chase, self.blank_prefix, lambda *_: EMPTY)
         return Closure(chase, self.blank_prefix, self._owl.by_name, self._owl.built_in)

@@ -18,7 +18,7 @@ from rdflib_granule.rules.chase.bodies import Bodies, filled
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.history import Firing, Moment
-from rdflib_granule.rules.chase.world import News, Setting, World
+from rdflib_granule.rules.chase.world import DeltaView, Setting, World
 from rdflib_granule.rules.model import Budget
 from rdflib_granule.sparql.algebra import Term
 from rdflib_granule.sparql.analysis import mentioned, transformed
@@ -37,7 +37,7 @@ _SCHEMA_TYPES: Final = ids_of(*words.SCHEMA_TYPES)
 Successors: TypeAlias = Callable[[Clause], list[Clause]]
 
 
-class Theory(Protocol):
+class RuleSet(Protocol):
     """The rules of a store."""
 
     budget: Budget
@@ -57,15 +57,15 @@ class _OverBudget(Exception):
     pass
 
 
-class Chase:
+class ChaseRun:
     """Clauses about the ontology go first, and those that invent individuals last, one by one.
 
     A clause is due when one that it depends on has fired, and then joins only with the triples
     logged since. A change to the ontology makes every clause look at everything again.
     """
 
-    def __init__(self, theory: Theory, setting: Setting, earlier: Chase | None = None) -> None:
-        self._theory, self._setting, self._terms = theory, setting, setting.terms
+    def __init__(self, rules: RuleSet, setting: Setting, earlier: ChaseRun | None = None) -> None:
+        self._rules, self._setting, self._terms = rules, setting, setting.terms
         self.groups: Representatives = earlier.groups if earlier else Representatives()
         self.clauses: list[Clause] = earlier.clauses if earlier else []
         self._successors: Successors | None = earlier._successors if earlier else None
@@ -103,10 +103,10 @@ class Chase:
             self.history.append(Moment(self.world, self.groups, []))
 
     def _equality_spellings(self) -> tuple[int, ...]:
-        return self.world.spellings(self._theory.same_as) if self._theory.same_as else ()
+        return self.world.spellings(self._rules.same_as) if self._rules.same_as else ()
 
     def _reconsider(self) -> None:
-        clauses = self._theory.clauses(self.bodies, self.groups)
+        clauses = self._rules.clauses(self.bodies, self.groups)
         self.clauses = list(map(self.on_representatives, clauses)) if self.groups else clauses
         self._successors, self._axiom_rows = None, {}
         self._due = dict.fromkeys((each for each in self.clauses if each.head), _EVERYTHING)
@@ -144,9 +144,9 @@ class Chase:
         if self.groups and len(copies := self._changed_copies(new.rows())):
             quads, new = quads.with_rows(copies), new.patched(QuadTable.of(copies), QuadTable.of())
         self._enter(quads)
-        news = News(self.world, new)
-        changes_ontology = self._changes_ontology(news)
-        equal = self.world.axioms if changes_ontology else news.premises
+        delta = DeltaView(self.world, new)
+        changes_ontology = self._changes_ontology(delta)
+        equal = self.world.axioms if changes_ontology else delta.premises
         if self._merge_equals(equal.relation(self._equality_spellings())) or changes_ontology:
             self._reconsider()
             return
@@ -155,13 +155,13 @@ class Chase:
                 self._due.setdefault(clause, len(self._log))
         self._log.append(new)
 
-    def _changes_ontology(self, news: News) -> bool:
+    def _changes_ontology(self, delta: DeltaView) -> bool:
         if self.world.rdfs is None:
             return False
-        predicates = (words.PREMISES - {words.TYPE}) | self._theory.axiom_predicates
-        if self.world.has_feedback or not predicates.isdisjoint(news.stated_predicates.tolist()):
+        predicates = (words.PREMISES - {words.TYPE}) | self._rules.axiom_predicates
+        if self.world.has_feedback or not predicates.isdisjoint(delta.stated_predicates.tolist()):
             return True
-        return bool(np.isin(_SCHEMA_TYPES, news.classes()).any())
+        return bool(np.isin(_SCHEMA_TYPES, delta.classes()).any())
 
     def _run(self) -> None:
         try:
@@ -174,35 +174,35 @@ class Chase:
     def _step(self) -> None:
         phase = min(map(_phase, self._due))
         batch = [clause for clause in self._due if _phase(clause) == phase]
-        news: dict[tuple[int, bool], News] = {}
+        delta: dict[tuple[int, bool], DeltaView] = {}
         new, fired = QuadTable.of(), []
         for clause in batch[:1] if batch[0].invented else batch:
             since = self._due.pop(clause)
-            if since != _EVERYTHING and (since, clause.closed) not in news:
-                news[since, clause.closed] = self._news_since(since, clause.closed)
-            concluded = self._conclusions(clause, news.get((since, clause.closed)))
+            if since != _EVERYTHING and (since, clause.closed) not in delta:
+                delta[since, clause.closed] = self._delta_since(since, clause.closed)
+            concluded = self._conclusions(clause, delta.get((since, clause.closed)))
             if concluded.size:
                 new = new.patched(concluded, QuadTable.of())
                 fired.append(clause)
         if fired:
             if self._successors is None:
-                self._successors = self._theory.successors(self.world, self.clauses)
+                self._successors = self._rules.successors(self.world, self.clauses)
             affected = dict.fromkeys(each for clause in fired for each in self._successors(clause))
             self._absorb(self.world.quads.with_table(new), new, affected)
 
-    def _news_since(self, since: int, closed: bool) -> News:
+    def _delta_since(self, since: int, closed: bool) -> DeltaView:
         first, *later = self._log[since:]
         table = (
             QuadTable.of(np.concatenate([t.rows() for t in (first, *later)])) if later else first
         )
-        return News(self.world, table, closed)
+        return DeltaView(self.world, table, closed)
 
-    def _conclusions(self, clause: Clause, news: News | None) -> QuadTable:
+    def _conclusions(self, clause: Clause, delta: DeltaView | None) -> QuadTable:
         self.checks += 1
         if clause not in self._axiom_rows:
             self._axiom_rows[clause] = self.bodies.of_axioms(clause)
         start = self._axiom_rows[clause]
-        blocks = self.bodies.of_body(clause, start, news) if start.size else iter(())
+        blocks = self.bodies.of_body(clause, start, delta) if start.size else iter(())
         if clause.invented:
             blocks = self._with_new_individuals(clause, blocks)
         found, unsorted = QuadTable.of(), [NO_ROWS]
@@ -214,7 +214,7 @@ class Chase:
 
     def _sorted_into(self, found: QuadTable, blocks: list[Rows]) -> QuadTable:
         found = found.patched(QuadTable.of(np.concatenate(blocks)), QuadTable.of())
-        limit = self._theory.budget.triples
+        limit = self._rules.budget.triples
         if found.size + self.world.quads.count((DERIVED, ANY, ANY, ANY)) > limit:
             raise _OverBudget(f"the rules derive over {limit:,} triples")
         return found
@@ -251,7 +251,7 @@ class Chase:
             table = table.where(~self.bodies.satisfies_head(clause, table))
         if not table.size:
             return
-        budget = self._theory.budget
+        budget = self._rules.budget
         self._rounds[clause.rule, clause.invented] += 1
         self._invented += table.size * len(clause.invented)
         if self._rounds[clause.rule, clause.invented] > budget.rounds:
@@ -263,7 +263,7 @@ class Chase:
         for variable in clause.invented:
             # Named after its cause, so that a chase that starts over invents the same ones.
             cause = self._setting.graph, clause.rule or 0
-            prefix = f"{self._theory.blank_prefix}{variable.encode().hex()}"
+            prefix = f"{self._rules.blank_prefix}{variable.encode().hex()}"
             table = table.with_column(
                 variable, self._named_after(table, prefix, (*cause, *frontier))
             )

@@ -52,6 +52,8 @@ class Setting:
 
 
 class World(Reasoner):
+    """The stated and derived triples so far, with what RDFS and transitivity add to them."""
+
     def __init__(self, setting: Setting, quads: QuadSet) -> None:
         super().__init__(quads, setting.graph)
         self.setting, self.terms = setting, setting.terms
@@ -120,11 +122,8 @@ class World(Reasoner):
     def _shown_predicates(self) -> Ids:
         used = self.data.predicates if self.rdfs is None else self.rdfs.predicates()
         derived = Premises(self.quads, (DERIVED,)).predicates.tolist()
-        unseen = [id_ for id_ in derived if self.is_hidden(id_)]
+        unseen = [id_ for id_ in derived if str(self.terms.decode(id_)).startswith(HIDDEN)]
         return used[~np.isin(used, unseen)]
-
-    def is_hidden(self, predicate: int) -> bool:
-        return str(self.terms.decode(predicate)).startswith(HIDDEN)
 
     def knows(self, rows: Rows) -> Mask:
         known = np.zeros(len(rows), np.bool_)
@@ -140,7 +139,7 @@ class World(Reasoner):
         return known
 
 
-class Steps(Reasoner):
+class UnclosedView(Reasoner):
     """The world without the closures of transitive properties."""
 
     def __init__(self, world: World) -> None:
@@ -151,7 +150,7 @@ class Steps(Reasoner):
         return self._world.steps(predicate, COMPUTED - QUADRATIC)
 
 
-class Axioms(Reasoner):
+class AxiomView(Reasoner):
     """The ontology, that of the schema graphs included, with disjointness only as it is stated."""
 
     def __init__(self, world: World) -> None:
@@ -170,8 +169,8 @@ class Axioms(Reasoner):
         return path_index(self._rdfs.axioms, self._rdfs.spellings(predicate))
 
 
-class News(Reasoner):
-    """At least all that some new triples add to a world whose ontology they leave as it was."""
+class DeltaView(Reasoner):
+    """What some new triples add, or more, for semi-naive evaluation. They must add no axiom."""
 
     def __init__(self, world: World, table: QuadTable, closed: bool = True) -> None:
         super().__init__(QuadSet(table), DERIVED)

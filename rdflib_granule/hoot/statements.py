@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from rdflib.term import URIRef
 
-from rdflib_granule.errors import HootError, InvalidArgument
+from rdflib_granule.errors import HootError
 from rdflib_granule.hierarchy.algorithms import strong_components
 from rdflib_granule.hoot.grammar import Sentence, Tree, sentences
 from rdflib_granule.hoot.lexer import Source
@@ -187,15 +187,9 @@ def _refuse_sets_in_themselves(members: dict[int, list[int]], place: Statement) 
         raise place.error("a set cannot be its own member, save under a feature")
 
 
-def source_of(text: object, name: str = "") -> Source:
-    if not isinstance(text, str):
-        raise InvalidArgument(f"expected HOOT text, not {type(text).__name__}")
-    return Source(text, name)
-
-
 def read_one(text: object, prefixes: dict[str, str]) -> Statement:
     """Read text that is a single query, whatever else it might be in a module."""
-    source = source_of(text)
+    source = Source(text)
     first, *others = list(sentences(source, prefixes)) or [Sentence("signature", [])]
     if others or first.form == "signature":
         raise source.error("expected one term or query", (others or [first])[0].offset)
@@ -205,7 +199,9 @@ def read_one(text: object, prefixes: dict[str, str]) -> Statement:
 
 
 def parse(text: str, prefixes: Mapping[str, str] = {}) -> Term:
-    """Read one term as it is written, without normalizing it.
+    """Return the `Term` that the text spells, without normalizing it.
+
+    `prefixes` maps further prefixes to namespaces. Raises `HootError` unless the text is one term.
 
     >>> parse("point(3, 4, colour => 'r')")
     point(1 -> 3, 2 -> 4, colour -> 'r')

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Final
 
 from rdflib_granule.errors import Inconsistent, LimitExceeded
-from rdflib_granule.hoot.solver import Solver
 from rdflib_granule.hoot.terms import ANY_SET, Node, Sort, references
+from rdflib_granule.hoot.unification import Solver
 
 _MOST_RESULTS: Final = 1000
 _MOST_NODES_IN_RESULTS: Final = 5_000_000
@@ -73,7 +73,7 @@ def tidied(solver: Solver, nodes: list[Node]) -> list[Node]:
 
 
 def solutions(solver: Solver) -> list[list[Sort]]:
-    """Give the most general ways to settle each node that has a declared feature on one sort."""
+    """For each normal form, the sort of every node. They differ in the domains they choose."""
     solver.solve()
     signature = solver.theory.signature
     owners = [

@@ -62,7 +62,7 @@ def _side_by_side(left: Nodes, right: Nodes) -> tuple[_Colours, _Links]:
             if at and node.is_plain_value:
                 continue
             values = Counter[Hashable]()
-            for feature, child in (*node.features, *((None, m) for m in node.members or ())):
+            for feature, child in node.arcs:
                 if nodes[child].is_plain_value:
                     values[feature, nodes[child].sort] += 1
                 else:

@@ -15,7 +15,7 @@ from rdflib.term import IdentifiedNode, URIRef
 from rdflib_granule.errors import Inconsistent
 from rdflib_granule.hoot.names import is_data, spell_feature
 from rdflib_granule.hoot.printing import spell_object
-from rdflib_granule.hoot.taxonomy import Taxonomy
+from rdflib_granule.hoot.taxonomy import SortOrder
 from rdflib_granule.hoot.terms import ANY_SET, TOP, Node, Nodes, Sort
 from rdflib_granule.hoot.theory import Theory
 
@@ -34,7 +34,7 @@ class Solver:
     def __init__(self, theory: Theory, typed: bool = True) -> None:
         self.theory, self.typed = theory, typed
         is_as_written = not typed and theory.sorts.closed
-        order = Taxonomy(theory.schema, False, theory.prefixes) if is_as_written else theory.sorts
+        order = SortOrder(theory.schema, False, theory.prefixes) if is_as_written else theory.sorts
         self._meet = order.meet
         self.sorts: list[Sort] = []
         self.arcs: dict[int, dict[URIRef, int]] = {}
@@ -109,7 +109,7 @@ class Solver:
         start, local = len(self.sorts), dict[Hashable, int]()
         self.sorts += [TOP] * len(nodes)
         for at, node in enumerate(nodes, start):
-            for feature, child in (*node.features, *((None, m) for m in node.members or ())):
+            for feature, child in node.arcs:
                 if start + child > at:
                     self._reached_by.setdefault(start + child, (at, feature))
             keys: tuple[Hashable, ...] = node.tags

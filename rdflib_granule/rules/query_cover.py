@@ -10,11 +10,11 @@ from rdflib_granule.logic.homomorphism import subsumes
 from rdflib_granule.rules.order import TypeOrder
 
 
-class Cover:
+class QueryCover:
     """Compares queries under a type order, and tells `charge` how many atoms it has compared."""
 
     def __init__(self, order: TypeOrder, charge: Callable[[int], None]) -> None:
-        self._order, self._charge = order, charge
+        self.order, self._charge = order, charge
         self._added = 0
         #: Each query, and the same with all that its atoms imply.
         self._kept: dict[int, tuple[ConjunctiveQuery, ConjunctiveQuery]] = {}
@@ -31,7 +31,7 @@ class Cover:
 
     def add(self, query: ConjunctiveQuery) -> int | None:
         """Keep the query in place of those that it subsumes. Give its number, if it is kept."""
-        implied = self._order.saturated(query.atoms)
+        implied = self.order.saturated(query.atoms)
         full = query if implied == query.atoms else ConjunctiveQuery(query.answer, implied)
         predicates = full.predicates
         for predicate in (None, *predicates):

@@ -4,7 +4,7 @@ from itertools import combinations, permutations, product
 import pytest
 
 from rdflib_granule.hoot import parse
-from rdflib_granule.hoot.equality import isomorphic
+from rdflib_granule.hoot.isomorphism import isomorphic
 
 
 def as_set(arcs, seed):
