@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from rdflib_granule.containment.views import views
     from rdflib_granule.entailment.vocabulary import GR
     from rdflib_granule.federation import federate
-    from rdflib_granule.generalization.matching import entails
+    from rdflib_granule.generalization.homomorphisms import entails
     from rdflib_granule.generalization.memory import cover_graph, cover_size, lgg
     from rdflib_granule.geometry.regions import region_facts
     from rdflib_granule.hierarchy import GranuleIndex
@@ -100,7 +100,7 @@ __getattr__, __dir__ = exports(
         "containment.views": "views",
         "entailment.vocabulary": "GR",
         "federation": "federate",
-        "generalization.matching": "entails",
+        "generalization.homomorphisms": "entails",
         "generalization.memory": "cover_graph cover_size lgg",
         "geometry.regions": "region_facts",
         "hierarchy": "GranuleIndex",

@@ -1,1 +1,1 @@
-"""Finds the faults of an ontology and its data by columns, and their proofs on demand."""
+"""Consistency checking: the errors and likely slips of an ontology and its data, with proofs."""

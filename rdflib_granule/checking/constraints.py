@@ -10,7 +10,7 @@ from rdflib.term import Variable
 
 from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
 from rdflib_granule.proofs.case import Case
-from rdflib_granule.proofs.chase import ChaseProver
+from rdflib_granule.proofs.chase_prover import ChaseProver
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.storage.ids import ids_of

@@ -1,4 +1,4 @@
-"""A fault, whose terms and proof are worked out only if somebody asks."""
+"""The errors and warnings of a report. Their terms and proofs are worked out when read."""
 
 from __future__ import annotations
 
@@ -51,6 +51,8 @@ class Batch(NamedTuple):
 
 
 class Finding:
+    """One error or warning: its kind, the terms that it is about, and a proof."""
+
     def __init__(self, fault: Fault, *ids: int) -> None:
         self._fault, self._ids = fault, ids
 
@@ -90,6 +92,7 @@ class Finding:
         return self.proof.premises
 
     def as_json(self) -> dict[str, Any]:
+        """Give the finding and the triples that cause it as plain data, with IRIs in full."""
         return {
             "severity": self.severity,
             "kind": self.kind,

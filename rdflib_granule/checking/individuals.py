@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
-from rdflib_granule.checking.granules import HierarchyCheck, disjoint_ends
+from rdflib_granule.checking.unsatisfiable import HierarchyCheck, disjoint_ends
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, TYPE

@@ -11,9 +11,9 @@ from rdflib.graph import ConjunctiveGraph, Graph
 from rdflib_granule.checking.constraints import violations
 from rdflib_granule.checking.coverage import Coverage, Unchecked
 from rdflib_granule.checking.findings import ERROR, WARNING, Batch, Findings
-from rdflib_granule.checking.granules import HierarchyCheck
 from rdflib_granule.checking.individuals import in_disjoint_classes, in_disjoint_properties
-from rdflib_granule.checking.oddities import cycles, undefined_types
+from rdflib_granule.checking.unsatisfiable import HierarchyCheck
+from rdflib_granule.checking.warnings import cycles, undefined_types
 from rdflib_granule.entailment.vocabulary import WORDINGS
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.proof import Names
@@ -21,6 +21,8 @@ from rdflib_granule.proofs.proof import Names
 
 @dataclass(frozen=True)
 class Report:
+    """What `check` found. It is true if there is no error, and its `str` is the full text."""
+
     entailment: str
     #: Errors come before warnings, and root causes before what follows from them.
     findings: Findings
@@ -57,6 +59,7 @@ class Report:
             yield f"{_counted(self.unchecked_graphs, 'named graph')} not checked."
 
     def as_json(self, limit: int | None = None) -> dict[str, Any]:
+        """Give the report as plain data, with the first `limit` findings of each kind."""
         shown = self.findings.first_of_each_kind(limit)
         return {
             "entailment": self.entailment,

@@ -1,4 +1,4 @@
-"""The cover graph: each two triples with one predicate give a triple between pairs of terms."""
+"""Builds cover graphs: two triples with one predicate give a triple between pairs of terms."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import LimitExceeded
-from rdflib_granule.generalization.triples import Join
+from rdflib_granule.generalization.triple_sets import EquiJoin
 from rdflib_granule.storage.hashing import number_pairs
 from rdflib_granule.storage.ids import (
     BLANK,
@@ -43,7 +43,7 @@ class Cover(NamedTuple):
 
 
 def paired(left: Rows, right: Rows) -> Cover:
-    """Generalize each row with the one beside it."""
+    """Anti-unify each left row with the right row at the same position."""
     return Cover(pack(left[:, S], right[:, S]), left[:, P], pack(left[:, O], right[:, O]))
 
 
@@ -101,8 +101,8 @@ def rooted_cover(left: Rows, right: Rows, root: Packed, depth: int, max_size: in
     parts = [paired(left[:0], right[:0])]
     for _ in range(depth):
         ours, theirs = unpack(frontier)
-        at, lefts = Join(ours, left_subjects).positions()
-        join = Join(pack(theirs[at], left[lefts, P]), right_keys)
+        at, lefts = EquiJoin(ours, left_subjects).positions()
+        join = EquiJoin(pack(theirs[at], left[lefts, P]), right_keys)
         check_size(size := size + join.size, max_size, is_rooted=True)
         at, rights = join.positions()
         parts.append(paired(left[lefts[at]], right[rights]))
@@ -120,7 +120,7 @@ def is_constant(pairs: Packed) -> Mask:
     return mask
 
 
-class Pairs:
+class PairIds:
     """Gives ids to the blank nodes of cover graphs, so that those can be generalized in turn."""
 
     def __init__(self) -> None:

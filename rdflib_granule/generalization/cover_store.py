@@ -13,8 +13,8 @@ from rdflib.term import BNode, Node
 
 from rdflib_granule.errors import ReadOnlyError
 from rdflib_granule.files.lines import spellings
-from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, Pairs, is_constant
-from rdflib_granule.generalization.naming import label_half
+from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, PairIds, is_constant
+from rdflib_granule.generalization.pair_labels import label_half
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import Ids, Packed, Positions, joined, unpack
 from rdflib_granule.storage.search import distinct
@@ -24,9 +24,9 @@ _ROWS_A_BLOCK = 1 << 13
 
 
 class CoverStore(SimpleMemory):
-    """Of its base class it uses only the prefixes."""
+    """Serves the triples of a cover graph. Only its prefixes are kept by the base class."""
 
-    def __init__(self, cover: Cover, terms: TermDictionary, pairs: Pairs, count: int) -> None:
+    def __init__(self, cover: Cover, terms: TermDictionary, pairs: PairIds, count: int) -> None:
         super().__init__()
         self._cover, self._terms, self._pairs, self._count = cover, terms, pairs, count
         self._orders: dict[int, tuple[Positions, NDArray[Any]]] = {}

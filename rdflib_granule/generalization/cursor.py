@@ -19,7 +19,7 @@ from rdflib.term import BNode, Identifier, Literal, URIRef
 
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.generalization.limits import check_block_size, check_streamed_size
-from rdflib_granule.generalization.naming import label_half, pair_label
+from rdflib_granule.generalization.pair_labels import label_half, pair_label
 from rdflib_granule.generalization.spool import Block, Spool, lines_of, spooled
 from rdflib_granule.remote.endpoint import Endpoint
 
@@ -40,10 +40,11 @@ def cover_lines(
     max_size: int | None = None,
     progress: Progress | None = None,
 ) -> Iterator[bytes]:
-    """Give the cover graph of two or more sources as pieces of N-Triples, each triple once.
+    """Give the cover graph of two or more graphs or endpoints as N-Triples, each triple once.
 
-    With `entailment="rdfs"` it is that of their saturations, and so an lgg under RDFS.
-    Nothing comes until all sources are read, nor if it would be over `max_size` triples.
+    With `entailment="rdfs"` it is that of their saturations, and so an lgg under RDFS. A cursor
+    holds `block_size` triples. Nothing comes until all sources are read. Raises `LimitExceeded`
+    then if the result would be over `max_size` triples.
     """
     with _spools(sources, entailment, block_size) as spools, ExitStack() as intermediates:
         total, done = _size(spools), 0
@@ -66,7 +67,7 @@ def cover_into(
     max_size: int | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Add the cover graph to a graph of any store. Committing is left to the caller."""
+    """Add the triples of `cover_lines` to `target`, a graph of any store, without committing."""
     for lines in cover_lines(
         *sources, entailment=entailment, block_size=block_size, max_size=max_size, progress=progress
     ):
@@ -77,7 +78,7 @@ def cover_into(
 
 
 def cover_size(*sources: Source, entailment: str = "none", block_size: int = BLOCK_SIZE) -> int:
-    """Count the triples of the cover graph without making them."""
+    """Count the triples that `cover_lines` would give for these arguments, without making them."""
     with _spools(sources, entailment, block_size) as spools:
         return _size(spools)
 

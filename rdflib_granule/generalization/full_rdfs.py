@@ -5,7 +5,7 @@ from __future__ import annotations
 from owlrl import DeductiveClosure, RDFS_Semantics
 from rdflib import Graph
 
-from rdflib_granule.generalization.triples import minus, read_graph, stacked
+from rdflib_granule.generalization.triple_sets import minus, read_graph, stacked
 from rdflib_granule.storage.ids import IRI, KIND, O, P, Rows, S, is_literal
 from rdflib_granule.storage.terms import TermDictionary
 

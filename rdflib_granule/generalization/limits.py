@@ -1,4 +1,4 @@
-"""The checks that the cursor and Spark engines share."""
+"""Checks of `block_size` and `max_size`, for the cursor and Spark engines."""
 
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
 

@@ -15,7 +15,7 @@ from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.generalization.cover import (
     FIRST_PAIR,
     Cover,
-    Pairs,
+    PairIds,
     check_size,
     cover,
     rooted_cover,
@@ -25,7 +25,7 @@ from rdflib_granule.generalization.cover_store import CoverStore
 from rdflib_granule.generalization.reduction import Reduction, with_common_predicates
 from rdflib_granule.generalization.result import Generalization
 from rdflib_granule.generalization.saturation import regime_of
-from rdflib_granule.generalization.triples import minus, nodes_of, read_graph, stacked
+from rdflib_granule.generalization.triple_sets import minus, nodes_of, read_graph, stacked
 from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.storage.ids import NO_IDS, NO_ROWS, G, Ids, O, Packed, Rows, S, ids_of, pack
 from rdflib_granule.storage.search import IdSet, distinct
@@ -35,14 +35,17 @@ MAX_SIZE: Final = 10_000_000
 
 
 def cover_graph(left: Graph, right: Graph, *, max_size: int = MAX_SIZE) -> Generalization:
-    """Generalize each two stated triples that have one predicate. The result is read-only."""
+    """Give the read-only cover graph of two graphs' stated triples, which is an unreduced lgg.
+
+    Raises `LimitExceeded` if it would have more than `max_size` triples.
+    """
     return lgg(left, right, entailment="none", reduce=False, max_size=max_size)
 
 
 def cover_size(
     *graphs: Graph, entailment: str | Iterable[str] = "none", ontology: Graph | None = None
 ) -> int:
-    """Count the triples of the cover graph, without building it."""
+    """Count the triples of the cover graph, without building it. The arguments are as for `lgg`."""
     _refuse_lists(graphs)
     return size_of(_Inputs(graphs, entailment, ontology).graphs)
 
@@ -87,7 +90,7 @@ def lgg(
         check_size(size_of(inputs.graphs), max_size)
     sides = with_common_predicates(inputs.graphs)
     reduction = Reduction(sides, min(budget, 1 << 60)) if reduce else None
-    pairs, rows, root = Pairs(), sides[0], inputs.roots[0]
+    pairs, rows, root = PairIds(), sides[0], inputs.roots[0]
     for done in range(1, len(sides)):
         report(done, len(sides) + 1)
         right, right_root = sides[done], inputs.roots[done]
@@ -161,7 +164,7 @@ def _neighbourhood(rows: Rows, root: Ids, depth: int) -> Rows:
     return reached
 
 
-def _raw(inputs: _Inputs, pairs: Pairs, made: Cover, root: Packed) -> Generalization:
+def _raw(inputs: _Inputs, pairs: PairIds, made: Cover, root: Packed) -> Generalization:
     store = CoverStore(made, inputs.terms, pairs, len(inputs.graphs))
     result = Generalization(store)
     result._origins = store.origins
@@ -169,7 +172,7 @@ def _raw(inputs: _Inputs, pairs: Pairs, made: Cover, root: Packed) -> Generaliza
     return result
 
 
-def _reduced(inputs: _Inputs, pairs: Pairs, rows: Rows, root: Ids, regime: str) -> Generalization:
+def _reduced(inputs: _Inputs, pairs: PairIds, rows: Rows, root: Ids, regime: str) -> Generalization:
     store, decode = GranuleStore(entailment=regime), inputs.terms.decode_all
     result = Generalization(store)
     ids = distinct(np.concatenate([rows.ravel(), root, ids_of(DEFAULT_GRAPH)]))

@@ -13,11 +13,11 @@ import numpy as np
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, paired
-from rdflib_granule.generalization.matching import folded, mapped
+from rdflib_granule.generalization.homomorphisms import folded, mapped
+from rdflib_granule.generalization.paper_rules import closure
 from rdflib_granule.generalization.redundancy import needed
-from rdflib_granule.generalization.rules import closure
-from rdflib_granule.generalization.saturation import Regime
-from rdflib_granule.generalization.triples import minus, nodes_of, stacked
+from rdflib_granule.generalization.saturation import LggRegime
+from rdflib_granule.generalization.triple_sets import minus, nodes_of, stacked
 from rdflib_granule.storage.ids import BLANK, KIND, NO_IDS, Ids, P, Rows
 from rdflib_granule.storage.search import IdSet, distinct
 
@@ -28,7 +28,7 @@ def with_common_predicates(graphs: list[Rows]) -> list[Rows]:
 
 
 class Reduction:
-    """Holds the budget. Whatever it leaves undone, a graph stays equivalent."""
+    """Removes redundant triples within a budget of steps. The result is always equivalent."""
 
     def __init__(self, graphs: list[Rows], budget: int) -> None:
         self._budget, self._count = budget, len(graphs)
@@ -59,7 +59,7 @@ class Reduction:
                     return paired(source, image) if is_left else paired(image, source)
         return None
 
-    def finished(self, rows: Rows, root: Ids, regime: Regime, given: Rows) -> tuple[Rows, bool]:
+    def finished(self, rows: Rows, root: Ids, regime: LggRegime, given: Rows) -> tuple[Rows, bool]:
         """Drop all that is redundant beside `given`. Tell whether the rest is proven minimal."""
         rows, is_minimal = self._core(minus(rows, given), root, given)
         if not regime.rules:

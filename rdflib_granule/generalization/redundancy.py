@@ -8,8 +8,8 @@ from typing import Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rdflib_granule.generalization.rules import Rule, derivations
-from rdflib_granule.generalization.triples import numbered, stacked
+from rdflib_granule.generalization.paper_rules import EntailmentRule, derivations
+from rdflib_granule.generalization.triple_sets import numbered, stacked
 from rdflib_granule.storage.ids import Mask, Rows
 
 #: A row is the position of a conclusion, and those of its two premises.
@@ -20,7 +20,7 @@ _STEPS_A_PROOF: Final = 50
 
 
 def needed(
-    rules: tuple[Rule, ...], rows: Rows, given: int, stop: int, budget: int
+    rules: tuple[EntailmentRule, ...], rows: Rows, given: int, stop: int, budget: int
 ) -> tuple[Mask, bool]:
     """Choose among `rows[given:stop]` enough to conclude them all. Tell whether each is needed.
 
@@ -39,7 +39,7 @@ def needed(
 
     # What is left follows only in circles, as the members of a cycle do. Try one at a time.
     circular = (np.flatnonzero(~follows[given:stop]) + given).tolist()
-    circles = _Circles(proofs, follows, set(circular))
+    circles = _CircularProofs(proofs, follows, set(circular))
     for row in circular:
         if circles.steps <= budget:
             circles.drop_if_redundant(row)
@@ -47,7 +47,7 @@ def needed(
     return is_kept[given:stop], not circular or circles.steps <= budget
 
 
-def _proofs(rules: tuple[Rule, ...], rows: Rows, given: int) -> Proofs:
+def _proofs(rules: tuple[EntailmentRule, ...], rows: Rows, given: int) -> Proofs:
     found = list(derivations(rules, rows, given))
     numbers, _ = numbered(stacked([rows, *(each.conclusions for each in found)]))
     proofs = np.empty((len(numbers) - len(rows), 3), np.int64)
@@ -61,7 +61,7 @@ def _proofs(rules: tuple[Rule, ...], rows: Rows, given: int) -> Proofs:
     return useful
 
 
-class _Circles:
+class _CircularProofs:
     def __init__(self, proofs: Proofs, follows: Mask, kept: set[int]) -> None:
         self.kept, self.steps = kept, 0
         self._proofs = proofs[np.argsort(proofs[:, 0], kind="stable")]

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class Generalization(Graph):
+    """The graph that `lgg` and `cover_graph` return."""
+
     #: Whether it is proven that no triple follows from the others.
     minimal: bool = False
     #: The node that stands for the resources, if resources were compared.
@@ -25,14 +27,17 @@ class Generalization(Graph):
     _origins: Callable[[Node], tuple[Node, ...] | None] | None = None
 
     def stands_for(self, node: Node) -> tuple[Node, ...]:
-        """Give the term of each input that a node generalizes."""
+        """Give the term of each input that a node generalizes, or raise `InvalidArgument`."""
         origins = self._origins and self._origins(node)
         if origins is None:
             raise InvalidArgument(f"{node!r} is not a node of this generalization")
         return origins
 
     def sparql(self) -> str:
-        """Give the query for all that fits the description of the resources, them included."""
+        """Give a SELECT query for the compared resources and all others that fit their lgg.
+
+        Raises `InvalidArgument` if whole graphs were compared.
+        """
         from rdflib_granule.sparql import algebra as a
         from rdflib_granule.sparql.writer import write_query
 

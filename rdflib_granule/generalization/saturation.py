@@ -16,15 +16,15 @@ from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.reasoner import Reasoner, on_cycles
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
-from rdflib_granule.generalization.rules import (
+from rdflib_granule.generalization.paper_rules import (
     EQUIVALENCE_RULES,
     MOST_DERIVATIONS,
     PAPER_RULES,
     WITHIN_RULE,
-    Rule,
+    EntailmentRule,
     closure,
 )
-from rdflib_granule.generalization.triples import minus, stacked
+from rdflib_granule.generalization.triple_sets import minus, stacked
 from rdflib_granule.storage.ids import ANY, Mask, O, P, Rows, S, is_literal, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
@@ -32,10 +32,10 @@ from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.regimes import Reasoning
 
 
-class Regime(NamedTuple):
+class LggRegime(NamedTuple):
     reasoner: Callable[[Rows, TermDictionary], Reasoner]
     #: The rules by which a reduction finds a triple redundant.
-    rules: tuple[Rule, ...]
+    rules: tuple[EntailmentRule, ...]
     #: Whether those are enough to prove a graph minimal.
     proves_minimal: bool = True
 
@@ -48,17 +48,17 @@ class Regime(NamedTuple):
         return minus(stacked([rows, bounded(listed)]))
 
 
-def regime_of(entailment: str | Iterable[str]) -> Regime:
+def regime_of(entailment: str | Iterable[str]) -> LggRegime:
     names = [entailment] if isinstance(entailment, str) else entailment
     names = list(names) if isinstance(names, Iterable) else [names]
     paper = tuple(PAPER_RULES.values())
     if names == ["rdfs"]:
-        return Regime(_rdfs, (*paper, *EQUIVALENCE_RULES, WITHIN_RULE))
+        return LggRegime(_rdfs, (*paper, *EQUIVALENCE_RULES, WITHIN_RULE))
     if names == ["rdfs-full"]:
         rules = tuple(rule for name, rule in PAPER_RULES.items() if name.startswith("rdfs"))
-        return Regime(_full_rdfs, rules, proves_minimal=False)
+        return LggRegime(_full_rdfs, rules, proves_minimal=False)
     if names == ["owl-rl"]:
-        return Regime(_owl_rl, (*paper, *EQUIVALENCE_RULES), proves_minimal=False)
+        return LggRegime(_owl_rl, (*paper, *EQUIVALENCE_RULES), proves_minimal=False)
     if names != ["none"] and not all(
         isinstance(each, str) and each in PAPER_RULES for each in names
     ):
@@ -67,7 +67,7 @@ def regime_of(entailment: str | Iterable[str]) -> Regime:
             f"{', '.join(PAPER_RULES)}; not {entailment!r}"
         )
     chosen = tuple(rule for name, rule in PAPER_RULES.items() if name in names)
-    return Regime(lambda rows, _: Reasoner(_quads(closure(chosen, rows)), DEFAULT_GRAPH), chosen)
+    return LggRegime(lambda rows, _: Reasoner(_quads(closure(chosen, rows)), DEFAULT_GRAPH), chosen)
 
 
 def bounded(blocks: Iterable[Rows]) -> Rows:

@@ -19,7 +19,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument, StoreError
 from rdflib_granule.files.lines import as_lines
 from rdflib_granule.generalization.saturation import widened_rdfs, without_tautologies
-from rdflib_granule.generalization.triples import read_graph
+from rdflib_granule.generalization.triple_sets import read_graph
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.paging import all_triples
 from rdflib_granule.storage.ids import rows_of
@@ -36,7 +36,7 @@ _TAG: Final = re.compile(rb'"@[^"\n]* \.\n')
 
 
 class Spool:
-    """A source is read once and checked whole, however often the cursors pass over it."""
+    """One source's triples, read and checked once, however often the cursors pass over them."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database

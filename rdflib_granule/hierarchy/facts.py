@@ -1,4 +1,4 @@
-"""What can be stated about granules."""
+"""The kinds of stated fact that an index is built from, each an array of pairs of ids."""
 
 from collections.abc import Mapping
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""The public index over the caller's own ids."""
+"""`GranuleIndex`: the hierarchy index on its own, over integers that the caller chooses."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ class GranuleIndex:
 
     Each relation takes two ids and gives a bool, or takes arrays, which are broadcast, and gives an
     array. Arrays are answered without the GIL, on `threads` threads or else on all cores. False
-    means "not entailed".
+    means "not entailed". An id outside 0..count-1 raises `IdOutOfRange`.
 
     >>> index = GranuleIndex(4, subsumed=[(2, 0), (3, 1)], disjoint=[(0, 1)])
     >>> index.disjoint(2, 3)
@@ -98,7 +98,7 @@ class GranuleIndex:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> GranuleIndex:
-        """Map a saved index into memory, once its checksums have passed. Nothing is rebuilt."""
+        """Map a file that `save` wrote into memory. Any other, or damage, raises `StoreError`."""
         file = ArrayFile(Path(path))
         if file.about["kind"] != "index":
             raise StoreError(f"{path} is a store's snapshot, not a saved GranuleIndex")

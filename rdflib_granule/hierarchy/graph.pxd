@@ -1,6 +1,6 @@
 cimport cython
 
-from rdflib_granule.hierarchy.relation cimport Relation
+from rdflib_granule.hierarchy.patched_matrix cimport PatchedMatrix
 from rdflib_granule.hierarchy.scratch cimport Marks, Stack
 from rdflib_granule.succinct.integer_set cimport IntegerSet
 from rdflib_granule.succinct.matrix cimport Matrix
@@ -12,7 +12,7 @@ from rdflib_granule.succinct.words cimport i64
 @cython.final
 cdef class Graph:
     cdef readonly Parentheses forest
-    cdef readonly Relation below, above
+    cdef readonly PatchedMatrix below, above
     cdef readonly IntegerSet cuts
     cdef readonly Nesting forks, added_forks, cut_nesting
 

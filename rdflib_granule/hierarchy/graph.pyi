@@ -1,4 +1,4 @@
-from rdflib_granule.hierarchy.relation import Relation
+from rdflib_granule.hierarchy.patched_matrix import PatchedMatrix
 from rdflib_granule.succinct.integer_set import IntegerSet
 from rdflib_granule.succinct.nesting import Nesting
 from rdflib_granule.succinct.parentheses import Parentheses
@@ -7,8 +7,8 @@ class Graph:
     def __init__(
         self,
         forest: Parentheses,
-        below: Relation,
-        above: Relation,
+        below: PatchedMatrix,
+        above: PatchedMatrix,
         cuts: IntegerSet,
         forks: Nesting,
         added_forks: Nesting,

@@ -20,8 +20,8 @@ cdef class Graph:
     def __cinit__(
         self,
         Parentheses forest not None,
-        Relation below not None,
-        Relation above not None,
+        PatchedMatrix below not None,
+        PatchedMatrix above not None,
         IntegerSet cuts not None,
         Nesting forks not None,
         Nesting added_forks not None,
@@ -149,7 +149,7 @@ cdef class Walker:
         return 0
 
 
-cdef inline u64 row_key(Relation relation, Matrix layer, i64 rank) noexcept nogil:
+cdef inline u64 row_key(PatchedMatrix relation, Matrix layer, i64 rank) noexcept nogil:
     return pair(ADDED_ROWS if layer is relation.added else BASE_ROWS, rank)
 
 

@@ -1,4 +1,4 @@
-"""One hierarchy of granules, as the layers above see it."""
+"""`Hierarchy`: the index of one hierarchy over any ids, which takes changes as a patch."""
 
 from functools import cached_property
 from typing import Any

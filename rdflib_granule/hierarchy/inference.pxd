@@ -1,7 +1,7 @@
 cimport cython
 
 from rdflib_granule.hierarchy.graph cimport Graph, Walker
-from rdflib_granule.hierarchy.relation cimport Relation
+from rdflib_granule.hierarchy.patched_matrix cimport PatchedMatrix
 from rdflib_granule.hierarchy.scratch cimport Stack
 from rdflib_granule.succinct.words cimport i64
 
@@ -16,7 +16,7 @@ cdef enum:
 @cython.final
 cdef class Knowledge:
     cdef readonly Graph graph
-    cdef readonly Relation disjoint, groups, members, not_disjoint, not_under, not_over
+    cdef readonly PatchedMatrix disjoint, groups, members, not_disjoint, not_under, not_over
 
 
 @cython.final

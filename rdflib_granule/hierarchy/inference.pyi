@@ -1,14 +1,14 @@
 from rdflib_granule.hierarchy.graph import Graph
-from rdflib_granule.hierarchy.relation import Relation
+from rdflib_granule.hierarchy.patched_matrix import PatchedMatrix
 
 class Knowledge:
     def __init__(
         self,
         graph: Graph,
-        disjoint: Relation,
-        groups: Relation,
-        members: Relation,
-        not_disjoint: Relation,
-        not_under: Relation,
-        not_over: Relation,
+        disjoint: PatchedMatrix,
+        groups: PatchedMatrix,
+        members: PatchedMatrix,
+        not_disjoint: PatchedMatrix,
+        not_under: PatchedMatrix,
+        not_over: PatchedMatrix,
     ) -> None: ...

@@ -21,12 +21,12 @@ cdef class Knowledge:
     def __cinit__(
         self,
         Graph graph not None,
-        Relation disjoint not None,
-        Relation groups not None,
-        Relation members not None,
-        Relation not_disjoint not None,
-        Relation not_under not None,
-        Relation not_over not None,
+        PatchedMatrix disjoint not None,
+        PatchedMatrix groups not None,
+        PatchedMatrix members not None,
+        PatchedMatrix not_disjoint not None,
+        PatchedMatrix not_under not None,
+        PatchedMatrix not_over not None,
     ):
         self.graph, self.disjoint, self.groups, self.members = graph, disjoint, groups, members
         self.not_disjoint, self.not_under, self.not_over = not_disjoint, not_under, not_over
@@ -212,7 +212,7 @@ cdef class Inference:
         return weight
 
 
-cdef void keep_rows(Stack points, Relation relation) noexcept nogil:
+cdef void keep_rows(Stack points, PatchedMatrix relation) noexcept nogil:
     """Drop the points whose row is empty."""
     cdef i64 index, kept = 0
     for index in range(points.size):

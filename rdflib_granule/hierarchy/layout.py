@@ -11,14 +11,14 @@ from rdflib_granule.hierarchy.facts import ABSENT, Facts, Kind, checked, granule
 from rdflib_granule.hierarchy.graph import Graph
 from rdflib_granule.hierarchy.inference import Knowledge
 from rdflib_granule.hierarchy.numbering import Numbering
-from rdflib_granule.hierarchy.relation import Relation
+from rdflib_granule.hierarchy.patched_matrix import PatchedMatrix
 from rdflib_granule.hierarchy.spanning import span
 from rdflib_granule.succinct.integer_set import IntegerSet
 from rdflib_granule.succinct.integers import NO_IDS, Uint32s, as_uint32, check_range, distinct
 from rdflib_granule.succinct.matrix import Matrix
 from rdflib_granule.succinct.nesting import Nesting
 from rdflib_granule.succinct.parentheses import Parentheses
-from rdflib_granule.succinct.parts import Structure, size_in_bytes
+from rdflib_granule.succinct.parts import HasParts, size_in_bytes
 from rdflib_granule.succinct.permutation import Permutation
 
 _NO_PAIRS = NO_IDS.reshape(0, 2)
@@ -112,7 +112,7 @@ class Patch:
     """Changes to a `Layout`, in structures whose size follows the changes alone."""
 
     numbering: Numbering
-    relations: Mapping[str, Relation]
+    relations: Mapping[str, PatchedMatrix]
     cuts: IntegerSet
     cut_nesting: Nesting
     added_forks: Nesting
@@ -120,7 +120,9 @@ class Patch:
     @classmethod
     def blank(cls, layout: Layout) -> "Patch":
         empty = _empty_matrix()
-        relations = {name: Relation(base, empty, empty) for name, base in layout.matrices.items()}
+        relations = {
+            name: PatchedMatrix(base, empty, empty) for name, base in layout.matrices.items()
+        }
         return cls(layout.numbering, relations, empty.rows, _no_subtrees(), _no_subtrees())
 
     @classmethod
@@ -162,7 +164,7 @@ class Patch:
 
     @property
     def nbytes(self) -> int:
-        parts: list[Structure | None] = [self.numbering.extra]
+        parts: list[HasParts | None] = [self.numbering.extra]
         parts += [self.cuts, self.cut_nesting, self.added_forks]
         for relation in self.relations.values():
             parts += [relation.added, relation.removed]
@@ -178,12 +180,14 @@ def _spanning_forest(count: int, edges: Uint32s) -> tuple[Uint32s, Uint32s, Uint
     return positions, stops, positions[edges[tree_parents[children] != parents]]
 
 
-def _patched(base: Matrix, shape: _Shape, added: Facts, removed: Facts) -> Relation:
+def _patched(base: Matrix, shape: _Shape, added: Facts, removed: Facts) -> PatchedMatrix:
     if shape.kind not in added and shape.kind not in removed:
-        return Relation(base, _empty_matrix(), _empty_matrix())
+        return PatchedMatrix(base, _empty_matrix(), _empty_matrix())
     old, new = shape.cells(removed), shape.cells(added)
     gone = shape.matrix(old[base.contains(*old.T)])
-    return Relation(base, shape.matrix(new[~base.contains(*new.T) | gone.contains(*new.T)]), gone)
+    return PatchedMatrix(
+        base, shape.matrix(new[~base.contains(*new.T) | gone.contains(*new.T)]), gone
+    )
 
 
 def _mentioned(facts: Facts) -> Uint32s:

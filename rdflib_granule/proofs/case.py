@@ -1,4 +1,4 @@
-"""One graph at one moment under one regime: what holds in it, and who can prove that."""
+"""A snapshot of one graph under one regime, with the provers that `explain` and `check` use."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.lazy import lazy
-from rdflib_granule.proofs.chase import ChaseProver
+from rdflib_granule.proofs.chase_prover import ChaseProver
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, by
 from rdflib_granule.proofs.proof import Names, Proof, proof_of
-from rdflib_granule.proofs.rdfs import RdfsProver
+from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.short_names import prefixes_of
@@ -41,7 +41,7 @@ def stated(fact: Fact) -> Claim:
 
 
 class Case:
-    """`entailment` replaces the regime of the graph's store, and keeps its rules."""
+    """The graph being checked or explained. `entailment` replaces its regime, but not its rules."""
 
     def __init__(self, graph: Graph, entailment: str | None) -> None:
         snapshot, self.graph = snapshot_of(graph)

@@ -1,4 +1,4 @@
-"""Facts whose reasons are looked for only when needed, and the proofs that they unfold into."""
+"""Claims: the nodes of a proof tree, whose premises are looked for only when they are needed."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ STATED: Final = "stated"
 
 
 class Claim(NamedTuple):
-    """Following reasons must end. A fact may come again on the way, with an earlier reason."""
+    """A fact and a way to find its rule and premises, which must lead back to stated triples."""
 
     fact: Fact
     reason: Callable[[], Reason]
@@ -31,7 +31,7 @@ def by(rule: str, fact: Fact, *premises: Claim) -> Claim:
 
 
 def sure(claim: Claim | None) -> Claim:
-    """Insist on a claim for something that is known to be entailed."""
+    """Give the claim of a fact that is known to be entailed, and so must have a proof."""
     if claim is None:
         raise GranuleError("no proof was found for an entailed triple; please report this bug")
     return claim

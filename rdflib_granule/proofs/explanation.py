@@ -36,7 +36,7 @@ _EQUIVALENCES: Final = {
 
 @dataclass(frozen=True)
 class Explanation:
-    """Is true if the triple is entailed."""
+    """What `explain` found out about a triple. It is true if the triple is entailed."""
 
     triple: Triple
     entailment: str
@@ -47,6 +47,7 @@ class Explanation:
 
     @property
     def verdict(self) -> Verdict:
+        """YES if the triple is entailed, NO if its opposite is, and else UNKNOWN."""
         return Verdict.YES if self.proof else Verdict.NO if self.opposite else Verdict.UNKNOWN
 
     def __bool__(self) -> bool:
@@ -63,6 +64,7 @@ class Explanation:
         return "\n".join([f"{self._names.triple(self.triple)} {outcome}", *lines])
 
     def as_json(self) -> dict[str, Any]:
+        """Give the triple, regime, verdict and proofs as plain data, with IRIs in full."""
         return {
             "triple": IN_FULL.terms(self.triple),
             "entailment": self.entailment,
@@ -75,7 +77,9 @@ class Explanation:
 def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> Explanation:
     """Prove a triple from stated ones or, if it is not entailed, try to prove its opposite.
 
-    The regime is by default that of the graph's store, and "rdfs" for other stores.
+    `graph` is any rdflib graph. `entailment` is by default the regime of its store, and "rdfs" for
+    other stores. Raises `InvalidArgument` unless `triple` is three rdflib terms, and
+    `LimitExceeded` if the store's rules run past their budget.
     """
     if not isinstance(triple, tuple | list) or len(triple) != 3:
         raise InvalidArgument(f"expected a triple of three terms, not {triple!r}")
@@ -96,7 +100,7 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
 
 
 def _claim(case: Case, fact: Fact) -> Claim:
-    """Add the rules that only a pattern with a named predicate sees."""
+    """Prove a fact, also by the rules that apply only where a pattern names the predicate."""
     subject, predicate, obj = fact
     whole = case.snapshot.direct_predicates.get(predicate)
     if whole and not case.reasoner.listed(predicate).holds(subject, obj):

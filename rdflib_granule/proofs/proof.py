@@ -27,6 +27,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Proof:
+    """A derivation of some triples from stated ones, one rule application a step."""
+
     conclusions: tuple[Triple, ...]
     #: Each comes after its premises.
     steps: tuple[Step, ...]
@@ -48,6 +50,7 @@ class Proof:
             yield f"{number:>{width}}. {names.triple(step.triple)}  [{reason}]"
 
     def as_json(self) -> list[dict[str, Any]]:
+        """Give each step as plain data, with the positions of its premises."""
         return [
             {"triple": IN_FULL.terms(step.triple), "rule": step.rule, "premises": premises}
             for step, premises in self._numbered()

@@ -2,8 +2,8 @@
 
 from rdflib_granule.scaling.cover import cover_graph, cover_size
 from rdflib_granule.scaling.frames import read, streamed, write
-from rdflib_granule.scaling.running import session
 from rdflib_granule.scaling.saturation import entailed, inferred, saturated
+from rdflib_granule.scaling.sessions import session
 
 __all__ = [
     "cover_graph",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.generalization.limits import check_block_size, check_streamed_size
-from rdflib_granule.scaling.running import functions, plain_errors
+from rdflib_granule.scaling.sessions import functions, plain_errors
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
@@ -22,7 +22,7 @@ _TILE: Final = ["predicate", "left_block", "right_block"]
 
 
 def cover_size(*graphs: DataFrame) -> int:
-    """Count the triples of the cover graph without making them."""
+    """Count the triples that `cover_graph` would give for these graphs, without making them."""
     f = functions()
     # A long would overflow where the count matters most.
     counts = [f.col(f"count{at}").cast("decimal(19,0)") for at in range(len(graphs))]
@@ -36,7 +36,8 @@ def cover_graph(
 ) -> DataFrame:
     """Give the cover graph of two or more graphs, none of which may hold a triple twice.
 
-    A task pairs about `block_size` triples of one graph with as many of the other.
+    A task pairs about `block_size` triples of one graph with as many of the other. Raises
+    `LimitExceeded` if the result would be over `max_size` triples.
     """
     check_block_size(block_size)
     total = cover_size(*graphs)
@@ -86,7 +87,7 @@ def _counts(graphs: tuple[DataFrame, ...]) -> DataFrame:
 
 
 def _general(column: str) -> Any:
-    """Keep a constant that both sides have, and else name the pair as `naming.pair_label` does."""
+    """Keep a constant that both sides have, and else name the pair as `pair_label` does."""
     f = functions()
     left, right = f.col(f"left_{column}"), f.col(f"right_{column}")
     pair = f.concat(f.lit("_:b"), f.hex(left), f.lit("_"), f.hex(right))

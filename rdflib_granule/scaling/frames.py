@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Final
 from rdflib.graph import ConjunctiveGraph, Graph
 
 from rdflib_granule.errors import InputError, InvalidArgument
-from rdflib_granule.scaling.parsing import respelled
-from rdflib_granule.scaling.running import functions, plain_errors
+from rdflib_granule.scaling.ntriples import respelled
+from rdflib_granule.scaling.sessions import functions, plain_errors
 from rdflib_granule.store.loading import load
 from rdflib_granule.store.streaming import ntriples
 

@@ -10,15 +10,15 @@ from rdflib.namespace import RDF
 
 from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.generalization.saturation import widened_rdfs
-from rdflib_granule.scaling.frames import COLUMNS, from_text
-from rdflib_granule.scaling.running import functions, plain_errors
-from rdflib_granule.scaling.schema import (
+from rdflib_granule.scaling.driver_schema import (
     MOST_TRIPLES,
     Consequences,
-    Schema,
+    DriverSchema,
     Triple,
     check_size,
 )
+from rdflib_granule.scaling.frames import COLUMNS, from_text
+from rdflib_granule.scaling.sessions import functions, plain_errors
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
@@ -28,25 +28,29 @@ _LINES_A_BLOCK: Final = 1 << 14
 
 
 def entailed(triples: DataFrame) -> DataFrame:
-    """Give what `granule.entailed` gives, each triple once."""
-    return _entailed(triples, Schema(rdfs_reasoner))
+    """Give the stated triples and all that the "rdfs" regime adds, as `granule.entailed` does.
+
+    Raises `LimitExceeded` if the hierarchies are too large to broadcast, and `ClusterError` if
+    Spark fails.
+    """
+    return _entailed(triples, DriverSchema(rdfs_reasoner))
 
 
 def inferred(triples: DataFrame) -> DataFrame:
-    """Give what `granule.inferred` gives."""
+    """Give the triples of `entailed` that were not stated."""
     return entailed(triples).join(triples, list(COLUMNS), "left_anti")
 
 
 def saturated(triples: DataFrame) -> DataFrame:
     """Give the graph that an lgg under RDFS compares: ext1 to ext4 apply, reflexivity does not."""
-    schema = Schema(widened_rdfs)
+    schema = DriverSchema(widened_rdfs)
     closed = _entailed(triples, schema)
     loops = _sent(triples, schema.closure(only_tautologies=True))
     unstated = loops.join(triples, list(COLUMNS), "left_anti")
     return closed.join(functions().broadcast(unstated), list(COLUMNS), "left_anti").persist()
 
 
-def _entailed(triples: DataFrame, schema: Schema) -> DataFrame:
+def _entailed(triples: DataFrame, schema: DriverSchema) -> DataFrame:
     closed = stated = triples.select(*COLUMNS)
     with plain_errors():
         # Conclusions can be axioms too, as with a subproperty of rdfs:subClassOf.
@@ -55,7 +59,7 @@ def _entailed(triples: DataFrame, schema: Schema) -> DataFrame:
         return closed.union(_sent(triples, schema.closure())).distinct()
 
 
-def _axioms(triples: DataFrame, schema: Schema) -> list[Triple]:
+def _axioms(triples: DataFrame, schema: DriverSchema) -> list[Triple]:
     predicate, obj = triples["predicate"], triples["object"]
     declares = (predicate == _TYPE) & obj.isin(schema.declarations)
     axioms = triples.where(predicate.isin(schema.predicates) | declares).distinct()

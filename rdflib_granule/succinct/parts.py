@@ -21,20 +21,20 @@ _VERSION = 1
 _PREAMBLE_BYTES = 16  # the version and the checksum
 
 
-class Structure(Protocol):
+class HasParts(Protocol):
     PARTS: ClassVar[dict[str, type]]
 
 
-_Structure = TypeVar("_Structure", bound=Structure)
+_Structure = TypeVar("_Structure", bound=HasParts)
 
 
-def size_in_bytes(structure: Structure) -> int:
+def size_in_bytes(structure: HasParts) -> int:
     """The bytes of all the arrays and numbers that the structure holds, as they are saved."""
     sizes = (8 if isinstance(part, int) else part.nbytes for _, part in _leaves(structure))
     return sum(sizes, _PREAMBLE_BYTES)
 
 
-def to_arrays(structure: Structure) -> dict[str, NDArray[Any]]:
+def to_arrays(structure: HasParts) -> dict[str, NDArray[Any]]:
     """The structure's own arrays as read-only views, named by their paths, and a header."""
     numbers: list[int] = []
     arrays: dict[str, NDArray[Any]] = {}
@@ -61,7 +61,7 @@ def from_arrays(kind: type[_Structure], arrays: Arrays) -> _Structure:
     return _assemble(kind, "", iter(numbers), named)
 
 
-def _leaves(structure: Structure, prefix: str = "") -> Iterator[tuple[str, int | NDArray[Any]]]:
+def _leaves(structure: HasParts, prefix: str = "") -> Iterator[tuple[str, int | NDArray[Any]]]:
     for name, kind in structure.PARTS.items():
         part, path = getattr(structure, name), prefix + name
         yield path, part if kind is int else part is not None

@@ -1,1 +1,1 @@
-"""Tools for ontology pipelines: navigating, checking, minimizing and drawing hierarchies."""
+"""Navigating, minimizing and drawing the hierarchies of a graph."""

@@ -22,7 +22,7 @@ from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, joined
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.store.loading import ROWS_WORTH_TRIMMING, return_freed_memory
 from rdflib_granule.taxonomy.reading import Reading
-from rdflib_granule.taxonomy.terms import TermSet
+from rdflib_granule.taxonomy.term_set import TermSet
 
 # The class from which all others lie in each direction.
 _ORIGIN: Final = {UP: NOTHING, DOWN: THING}

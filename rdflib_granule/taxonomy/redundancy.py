@@ -149,7 +149,7 @@ def _weaker(
 
 
 def _last_mentions(rest: RdfsReasoner, dropped: Rows) -> Mask:
-    """Choose facts that keep each term in its hierarchy, none of them more than is needed."""
+    """Choose a minimal set of dropped facts to put back, so that no term leaves its hierarchy."""
     needed = np.zeros(len(dropped), np.bool_)
     for wording in words.WORDINGS:
         own = np.flatnonzero(np.isin(dropped[:, P], ids_of(*wording.predicates.values())))

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from rdflib_granule import MissingExtra, scaling
-from rdflib_granule.scaling.running import require_spark
+from rdflib_granule.scaling.sessions import require_spark
 from tests.cli.conftest import animals, granule
 
 __all__ = ["animals", "granule"]

@@ -1,4 +1,4 @@
-"""What is drawn, apart from how it is written."""
+"""A drawing as labelled boxes and lines, before it is written as DOT, Mermaid or SVG."""
 
 from __future__ import annotations
 

@@ -6,7 +6,7 @@ from rdflib_granule.succinct.words cimport i64
 
 
 @cython.final
-cdef class Relation:
+cdef class PatchedMatrix:
     cdef readonly Matrix base, added, removed
     cdef readonly bint is_empty, is_patched
 

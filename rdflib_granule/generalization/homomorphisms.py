@@ -1,4 +1,4 @@
-"""Homomorphism and core for rows of ids, and `entails`."""
+"""Graph entailment, and the homomorphisms and cores of sets of triples that it rests on."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rdflib.graph import Graph
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.generalization.saturation import bounded, regime_of
-from rdflib_granule.generalization.triples import minus, nodes_of, numbered, read_graph
+from rdflib_granule.generalization.triple_sets import minus, nodes_of, numbered, read_graph
 from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.logic.search import FREE, find_images, fold
 from rdflib_granule.logic.structure import Structure

@@ -17,7 +17,7 @@ from rdflib_granule.entailment.vocabulary import CLASSES, TYPE, Wording
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import sure
-from rdflib_granule.proofs.rdfs import RdfsProver
+from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.storage.ids import IRI, KIND, Ids, ids_of
 
@@ -28,7 +28,7 @@ _MOST_NAMED: Final = 8
 
 
 def cycles(case: Case, wording: Wording) -> Iterator[Batch]:
-    """Cycles that rules derive, and those of stated equivalences alone, are meant."""
+    """Report cycles of stated subsumptions, but not those that equivalences or rules make."""
     facts = case.plain.axioms.facts(wording)
     cyclic = np.sort(facts.index.cyclic())
     if not len(cyclic):

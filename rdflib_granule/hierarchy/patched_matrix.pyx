@@ -7,7 +7,7 @@
 from rdflib_granule.succinct.words cimport first_of, second_of, u64
 
 
-cdef class Relation:
+cdef class PatchedMatrix:
     def __cinit__(self, Matrix base not None, Matrix added not None, Matrix removed not None):
         self.base, self.added, self.removed = base, added, removed
         self.is_empty = base.size + added.size == removed.size

@@ -39,7 +39,7 @@ def nodes_of(rows: Rows) -> Ids:
     return distinct(np.concatenate([rows[:, S], rows[:, O]]))
 
 
-class Join:
+class EquiJoin:
     """The pairs of positions at which two columns have equal keys, counted before they are made."""
 
     def __init__(self, left: Ids | Packed, right: Ids | Packed) -> None:

@@ -1,4 +1,4 @@
-"""Claims about what a hierarchy is built from: its stated facts, however they are spelled."""
+"""Proves the edges, disjoint pairs and paths of a hierarchy from the triples that state them."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ from rdflib_granule.storage.ids import Ids, ids_of
 _TRANSITIVITY: Final = {CLASSES: "rdfs11", PROPERTIES: "rdfs5", REGIONS: "transitivity"}
 
 
-class Axioms:
-    """`stored` gives the claim of a triple that the reasoner starts from."""
+class HierarchyProver:
+    """Proves hierarchy facts. `stored` gives the claim of a triple that the reasoner was given."""
 
     def __init__(self, reasoner: RdfsReasoner, stored: Callable[[Fact], Claim]) -> None:
         self.reasoner, self.stored = reasoner, stored

@@ -43,7 +43,7 @@ class Consequences(NamedTuple):
     classes: dict[str, list[str]]
 
 
-class Schema:
+class DriverSchema:
     """Takes axioms as they are found, and says what follows from those so far."""
 
     def __init__(self, regime: Callable[[QuadSet, int], RdfsReasoner]) -> None:

@@ -21,7 +21,7 @@ _PART: Final = re.compile(r"/part-\d+[^/]*$")
 
 
 def respelled(lines: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str]]:
-    """Take lines, each after its file's name. Give blocks of them with one spelling a term."""
+    """Parse pairs (file name, line), and give blocks of N-Triples in our canonical spelling."""
     for file, group in groupby(lines, itemgetter(0)):
         texts = map(itemgetter(1), group)
         while batch := list(islice(texts, _LINES_A_BATCH)):

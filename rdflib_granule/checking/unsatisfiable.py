@@ -1,4 +1,4 @@
-"""Faults of one hierarchy: granules that must be empty, and negative facts that fail."""
+"""Errors within one hierarchy: unsatisfiable granules, and contradicted negative facts."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from rdflib_granule.hierarchy import Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import Claim, sure
-from rdflib_granule.proofs.rdfs import RdfsProver
+from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.storage.ids import (
     IRI,
     KIND,

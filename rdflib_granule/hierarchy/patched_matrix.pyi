@@ -1,6 +1,6 @@
 from rdflib_granule.succinct.matrix import Matrix
 
-class Relation:
+class PatchedMatrix:
     base: Matrix
     added: Matrix
     removed: Matrix

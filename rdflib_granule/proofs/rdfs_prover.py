@@ -1,4 +1,4 @@
-"""Claims by the rules of the "rdfs" regime."""
+"""Proves triples that follow by the rules of the "rdfs" regime."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, THING, TYPE, Wording
 from rdflib_granule.hierarchy import Kind
-from rdflib_granule.proofs.axioms import Axioms
 from rdflib_granule.proofs.claims import Claim, Fact, by, sure
+from rdflib_granule.proofs.hierarchy_prover import HierarchyProver
 from rdflib_granule.storage.contents import FEEDBACK
 from rdflib_granule.storage.ids import Ids, ids_of, is_literal, rows_of
 
@@ -29,7 +29,7 @@ class RdfsProver:
 
     def __init__(self, rounds: list[RdfsReasoner], given: Callable[[Fact], Claim]) -> None:
         self.reasoner = rounds[-1]
-        self.axioms = Axioms(self.reasoner, partial(_stored, rounds, given))
+        self.axioms = HierarchyProver(self.reasoner, partial(_stored, rounds, given))
 
     def find(self, fact: Fact) -> Claim | None:
         """Claim a fact if it is entailed. The hierarchies' own words come before subproperties."""

@@ -19,7 +19,7 @@ from rdflib_granule.entailment.vocabulary import (
     WITHIN,
 )
 from rdflib_granule.errors import LimitExceeded
-from rdflib_granule.generalization.triples import Join, minus, stacked
+from rdflib_granule.generalization.triple_sets import EquiJoin, minus, stacked
 from rdflib_granule.storage.ids import (
     IRI,
     KIND,
@@ -38,31 +38,31 @@ from rdflib_granule.storage.ids import (
 MOST_DERIVATIONS: Final = 50_000_000
 
 #: A string is a variable, and a number the id of a predicate.
-Shape: TypeAlias = tuple[str, int | str, str]
+TriplePattern: TypeAlias = tuple[str, int | str, str]
 
 
-class Rule(NamedTuple):
-    first: Shape
-    second: Shape
-    conclusion: Shape
+class EntailmentRule(NamedTuple):
+    first: TriplePattern
+    second: TriplePattern
+    conclusion: TriplePattern
 
 
-def _chain(first: int, second: int, conclusion: int) -> Rule:
-    return Rule(("a", first, "b"), ("b", second, "c"), ("a", conclusion, "c"))
+def _chain(first: int, second: int, conclusion: int) -> EntailmentRule:
+    return EntailmentRule(("a", first, "b"), ("b", second, "c"), ("a", conclusion, "c"))
 
 
-def _equivalence(equivalent: int, under: int) -> Iterator[Rule]:
+def _equivalence(equivalent: int, under: int) -> Iterator[EntailmentRule]:
     stated = ("a", equivalent, "b")
-    yield Rule(stated, stated, ("a", under, "b"))
-    yield Rule(stated, stated, ("b", under, "a"))
-    yield Rule(("a", under, "b"), ("b", under, "a"), stated)
+    yield EntailmentRule(stated, stated, ("a", under, "b"))
+    yield EntailmentRule(stated, stated, ("b", under, "a"))
+    yield EntailmentRule(("a", under, "b"), ("b", under, "a"), stated)
 
 
 PAPER_RULES: Final = {
-    "rdfs2": Rule(("p", DOMAIN, "c"), ("s", "p", "o"), ("s", TYPE, "c")),
-    "rdfs3": Rule(("p", RANGE, "c"), ("s", "p", "o"), ("o", TYPE, "c")),
+    "rdfs2": EntailmentRule(("p", DOMAIN, "c"), ("s", "p", "o"), ("s", TYPE, "c")),
+    "rdfs3": EntailmentRule(("p", RANGE, "c"), ("s", "p", "o"), ("o", TYPE, "c")),
     "rdfs5": _chain(SUB_PROPERTY_OF, SUB_PROPERTY_OF, SUB_PROPERTY_OF),
-    "rdfs7": Rule(("p", SUB_PROPERTY_OF, "q"), ("s", "p", "o"), ("s", "q", "o")),
+    "rdfs7": EntailmentRule(("p", SUB_PROPERTY_OF, "q"), ("s", "p", "o"), ("s", "q", "o")),
     "rdfs9": _chain(TYPE, SUB_CLASS_OF, TYPE),
     "rdfs11": _chain(SUB_CLASS_OF, SUB_CLASS_OF, SUB_CLASS_OF),
     "ext1": _chain(DOMAIN, SUB_CLASS_OF, DOMAIN),
@@ -84,7 +84,7 @@ class Derivations(NamedTuple):
     seconds: Positions
 
 
-def derivations(rules: Iterable[Rule], rows: Rows, start: int) -> Iterator[Derivations]:
+def derivations(rules: Iterable[EntailmentRule], rows: Rows, start: int) -> Iterator[Derivations]:
     """Apply each rule once, in every way that uses a row from `start` on."""
     for rule in rules:
         firsts, seconds = _fitting(rule.first, rows), _fitting(rule.second, rows)
@@ -92,7 +92,7 @@ def derivations(rules: Iterable[Rule], rows: Rows, start: int) -> Iterator[Deriv
         yield from _applied(rule, rows, firsts[firsts < start], seconds[seconds >= start])
 
 
-def closure(rules: tuple[Rule, ...], rows: Rows, closed: Rows = NO_ROWS) -> Rows:
+def closure(rules: tuple[EntailmentRule, ...], rows: Rows, closed: Rows = NO_ROWS) -> Rows:
     """Give `closed`, which the rules add nothing to; then the new rows; then all that follows."""
     new = minus(rows, closed)
     while len(new):
@@ -102,25 +102,25 @@ def closure(rules: tuple[Rule, ...], rows: Rows, closed: Rows = NO_ROWS) -> Rows
     return closed
 
 
-def _fitting(shape: Shape, rows: Rows) -> Positions:
+def _fitting(shape: TriplePattern, rows: Rows) -> Positions:
     if isinstance(shape[1], str):
         return np.arange(len(rows))
     return np.flatnonzero(rows[:, P] == shape[1])
 
 
-def _bindings(shape: Shape, rows: Rows) -> dict[int | str, Ids]:
+def _bindings(shape: TriplePattern, rows: Rows) -> dict[int | str, Ids]:
     places = zip(shape, (S, P, O), strict=True)
     return {name: rows[:, column] for name, column in places if isinstance(name, str)}
 
 
 def _applied(
-    rule: Rule, rows: Rows, firsts: Positions, seconds: Positions
+    rule: EntailmentRule, rows: Rows, firsts: Positions, seconds: Positions
 ) -> Iterator[Derivations]:
     if not len(firsts) or not len(seconds):
         return
     left, right = _bindings(rule.first, rows[firsts]), _bindings(rule.second, rows[seconds])
     common = [name for name in left if name in right]
-    join = Join(*(pack(side[common[0]], side[common[-1]]) for side in (left, right)))
+    join = EquiJoin(*(pack(side[common[0]], side[common[-1]]) for side in (left, right)))
     if join.size > MOST_DERIVATIONS:
         raise LimitExceeded(f"an entailment rule applies in over {MOST_DERIVATIONS:,} ways")
     lefts, rights = join.positions()

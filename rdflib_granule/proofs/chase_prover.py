@@ -1,4 +1,4 @@
-"""Claims by the rules that the chase runs, by transitivity and by equality."""
+"""Proves triples that follow by rules, by a transitive property or by `owl:sameAs`."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from rdflib_granule.entailment.vocabulary import COMPUTED, QUADRATIC
 from rdflib_granule.hierarchy.algorithms import shortest_path
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, by, sure
-from rdflib_granule.proofs.rdfs import RdfsProver
+from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.history import Moment
 from rdflib_granule.rules.chase.world import TRANSITIVE
@@ -31,7 +31,7 @@ _STEPS: Final = COMPUTED - QUADRATIC
 
 
 class ChaseProver:
-    """Proves what holds at one moment. A stored conclusion is proved at the moment before it."""
+    """Proves what holds after one step of the chase, from what held at the steps before."""
 
     def __init__(
         self, history: list[Moment], at: int, provers: dict[int, ChaseProver] | None = None
