@@ -122,11 +122,16 @@ class Database(SmallCalls):
     def remove_many(self, pattern: Pattern) -> None:
         self.change(lambda old: old.with_contents(old.contents.without_matches(pattern)))
 
-    def change(self, edit: Callable[[Snapshot], Snapshot]) -> None:
-        """Replace the snapshot, with no other write in between, unless `edit` raises."""
+    def change(self, edit: Callable[[Snapshot], Snapshot]) -> tuple[Snapshot, Snapshot]:
+        """Replace the snapshot, with no other write in between, unless `edit` raises.
+
+        Give the old snapshot and the new.
+        """
         with self._lock:
             self.terms_to_write()
-            self._draft = Draft(edit(self.snapshot_of(self._draft)))
+            old = self.snapshot_of(self._draft)
+            self._draft = Draft(edit(old))
+            return old, self._draft.snapshot
 
     @property
     def holds_triples(self) -> bool:

@@ -22,6 +22,7 @@ from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.database import Database
+from rdflib_granule.store.events import has_subscribers
 from rdflib_granule.store.processor import SparqlReader
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.workarounds import (
@@ -136,12 +137,12 @@ class GranuleStore(SparqlReader):
 
     def add(self, triple: Triple, context: Graph | None, quoted: bool = False) -> None:
         self.database.add(triple, context)
-        if self._is_heard(TripleAddedEvent):
+        if has_subscribers(self, TripleAddedEvent):
             self.dispatcher.dispatch(TripleAddedEvent(triple=triple, context=context))
 
     def remove(self, triple: TriplePattern, context: Graph | None = None) -> None:
         self.database.remove(triple, context)
-        if self._is_heard(TripleRemovedEvent):
+        if has_subscribers(self, TripleRemovedEvent):
             self.dispatcher.dispatch(TripleRemovedEvent(triple=triple, context=context))
 
     def parse_in_bulk(
@@ -179,10 +180,6 @@ class GranuleStore(SparqlReader):
         from rdflib_granule.store.sparql import Request
 
         Request(self, initNs, initBindings, queryGraph, **options).update(update)
-
-    def _is_heard(self, event: type) -> bool:
-        subscribers = self.dispatcher.get_map()
-        return subscribers is not None and event in subscribers
 
     def __copy__(self) -> GranuleStore:
         """Sorted arrays in memory never change, so a copy shares them."""

@@ -69,9 +69,12 @@ class Reader(Store):
         self, triple_pattern: TriplePattern, context: Graph | None = None
     ) -> Iterator[tuple[Triple, Iterator[Graph | None]]]:
         if self._lists_stated:
-            if context is not None:
+            has_an_end = triple_pattern[0] is not None or triple_pattern[2] is not None
+            if context is not None and (
+                has_an_end or triple_pattern[1] is not None or self.__len__(context) < _MOST_DECODED
+            ):
                 return self.database.triples(triple_pattern, context, self.view is View.STORE)
-            if triple_pattern[0] is not None or triple_pattern[2] is not None:
+            if has_an_end:
                 found = self.database.triples(triple_pattern, None, self.view is View.STORE)
                 few = [triple for triple, _ in islice(found, _FIRST_DECODED)]
                 if len(few) < _FIRST_DECODED:

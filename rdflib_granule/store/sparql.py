@@ -30,6 +30,7 @@ from rdflib_granule.sparql.parsing import parse_query, parse_update, scan_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.store.database import Database
+from rdflib_granule.store.events import announce_changes
 from rdflib_granule.store.reader import Reader, seen_as
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.results import result_of
@@ -172,9 +173,10 @@ class Request:
         written = graph or DEFAULT_GRAPH
         if isinstance(self._asker, ConjunctiveGraph):
             written = terms.intern(database.names.of(default_graph(self._asker), terms))
-        database.change(
+        before, after = database.change(
             lambda old: updated(operations, old, graph, written, self._options, self._fetch)
         )
+        announce_changes(self._store, before, after)
 
     def _fetch(self, iri: URIRef, graph: int) -> Rows:
         from rdflib.plugins import sparql as rdflib_sparql  # Importing it builds rdflib's grammar.

@@ -10,7 +10,7 @@ import pytest
 from rdflib import OWL, RDF, RDFS, BNode, Dataset, Graph, Literal, URIRef, Variable
 from rdflib.compare import isomorphic
 from rdflib.graph import QuotedGraph
-from rdflib.store import TripleAddedEvent
+from rdflib.store import TripleAddedEvent, TripleRemovedEvent
 
 import rdflib_granule as granule
 from tests.store import naive
@@ -194,6 +194,20 @@ def test_subscribers_hear_of_adds(graph):
     graph.store.dispatcher.subscribe(TripleAddedEvent, lambda event: heard.append(event.triple))
     graph.add((EX.a, EX.b, EX.c)).remove((EX.a, EX.b, EX.c))
     assert heard == [(EX.a, EX.b, EX.c)]
+
+
+def test_subscribers_hear_of_what_an_update_changes(graph):
+    heard = []
+    graph.add((EX.a, EX.b, EX.c))
+    for kind in TripleAddedEvent, TripleRemovedEvent:
+        graph.store.dispatcher.subscribe(
+            kind, lambda e: heard.append((type(e), e.triple, e.context))
+        )
+    graph.update(f"DELETE {{ ?s ?p <{EX.c}> }} INSERT {{ ?s ?p ?s }} WHERE {{ ?s ?p <{EX.c}> }}")
+    assert heard == [
+        (TripleRemovedEvent, (EX.a, EX.b, EX.c), graph),
+        (TripleAddedEvent, (EX.a, EX.b, EX.a), graph),
+    ]
 
 
 def test_a_dropped_store_is_freed(graph):
