@@ -25,7 +25,7 @@ class Command(TyperCommand):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        from rdflib_granule.storage.spelling import literals_as_written
+        from rdflib_granule.storage.normalization import literals_as_written
 
         with literals_as_written():
             return super().invoke(ctx)

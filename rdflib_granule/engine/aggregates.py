@@ -13,8 +13,8 @@ from rdflib_granule.engine.expressions.evaluator import Evaluator
 from rdflib_granule.engine.expressions.program import Program
 from rdflib_granule.engine.expressions.rows import RowSet
 from rdflib_granule.engine.table import Table, concatenated
-from rdflib_granule.sparql.algebra import Aggregate, Select, is_hidden
-from rdflib_granule.sparql.analysis import aggregates, in_scope, mentioned, operands
+from rdflib_granule.sparql.algebra import Aggregate, Select
+from rdflib_granule.sparql.analysis import aggregates, mentioned, operands, visible
 from rdflib_granule.storage.ids import Ids, repeated
 
 _IDENTITY: Final = compiled(Variable("value"))
@@ -32,15 +32,17 @@ class Grouping:
         used = (*query.having, *(each for each, _ in (*query.projection, *query.order_by)))
         outside = (part for each in used for part in operands(each) if type(part) is not Aggregate)
         self._sampled = mentioned((*outside, *(variable for variable, _ in self._keys)))
-        self._visible: list[Variable] = []
+        self._visible: Sequence[Variable] = ()
         if any(each.distinct and program is None for each, program in self._aggregates):
-            self._visible = [each for each in in_scope(query.pattern) if not is_hidden(each)]
+            self._visible = visible(query.pattern)
 
     def grouped(self, blocks: Iterable[Table], expressions: Expressions) -> Table:
         """Give a row for each group, with its aggregates and a sample of each variable in use."""
         execution, count = expressions.execution, 0 if self._keys else 1
         known, samples = RowSet(len(self._keys), execution.terms), list[Table]()
-        running = [_Running(*each, self._visible, expressions) for each in self._aggregates]
+        running = [
+            _RunningAggregate(*each, self._visible, expressions) for each in self._aggregates
+        ]
         for block in blocks:
             groups = None
             if self._keys:
@@ -58,7 +60,7 @@ class Grouping:
         return Table(table.columns | results, count)
 
 
-class _Running:
+class _RunningAggregate:
     """Feeds an aggregate's accumulator: under DISTINCT, with what is new to each group."""
 
     def __init__(

@@ -52,7 +52,7 @@ class Column:
         return f"Column([{', '.join(shown + ['...'] * (len(self) > 5))}])"
 
     def terms(self) -> list[Node | None]:
-        """Give the rdflib terms, with their datatypes and languages."""
+        """Return each row's rdflib term, with its datatype or language, or None where unbound."""
         return self._terms.decode_all(self._ids)
 
     @lazy

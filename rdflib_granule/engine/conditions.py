@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Final, NamedTuple, TypeAlias
 
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.algebra import Call, Exists, Expression
-from rdflib_granule.sparql.analysis import VOLATILE, is_custom, mentioned, walk
+from rdflib_granule.sparql.analysis import VOLATILE, flattened, is_custom, mentioned, walk
 
 Conditions: TypeAlias = tuple[Expression, ...]
 
@@ -18,16 +18,7 @@ _EQUALITIES: Final = ("=", "SAMETERM", "IN")
 
 def conjuncts(conditions: Conditions) -> Conditions:
     """Take every outermost `&&` apart."""
-    return tuple(_operands_of("&&", conditions))
-
-
-def _operands_of(operator: str, expressions: Conditions) -> Iterator[Expression]:
-    pending = list(reversed(expressions))
-    while pending:
-        if type(each := pending.pop()) is Call and each.function == operator:
-            pending += reversed(each.arguments)
-        else:
-            yield each
+    return tuple(flattened("&&", conditions))
 
 
 def _is_volatile(call: Call) -> bool:
@@ -75,7 +66,7 @@ class Condition:
     def choices(self) -> dict[Variable, Choice]:
         """If it only compares variables with terms, the choices of which a row must meet one."""
         choices: dict[Variable, Choice] = {}
-        for each in _operands_of("||", (self.expression,)):
+        for each in flattened("||", (self.expression,)):
             if type(each) is not Call or each.function not in _EQUALITIES:
                 return {}
             is_mirrored = each.function != "IN" and type(each.arguments[0]) is not Variable

@@ -1,4 +1,4 @@
-"""Joins triple patterns, in an order chosen from the rows that actually arrive."""
+"""Evaluates a basic graph pattern, choosing the join order from the rows that arrive."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from typing import Final, NamedTuple, TypeAlias
 from rdflib.namespace import RDF
 from rdflib.term import URIRef, Variable
 
+from rdflib_granule.engine.equality_joins import Seek
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.matching import Match
 from rdflib_granule.engine.operator import Operator, pipeline
-from rdflib_granule.engine.seeking import Seek
 from rdflib_granule.engine.supplies import Supplies
 from rdflib_granule.engine.table import Table
+from rdflib_granule.engine.triple_patterns import Match
 from rdflib_granule.sparql.algebra import Repeat, Triple
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Mask
@@ -47,7 +47,7 @@ class _Option(NamedTuple):
     settles: Check | None = None
 
 
-class _Order:
+class _JoinOrder:
     """The steps for tables that bind one set of variables; each is chosen when first needed."""
 
     def __init__(
@@ -133,7 +133,7 @@ class Conjunction(Operator):
         self._match, self._triples, self._checks = match, triples, checks
         self._supplies = supplies or {}
         self._variables = {term for triple in triples for term in triple if type(term) is Variable}
-        self._orders: dict[frozenset[Hashable], _Order] = {}
+        self._orders: dict[frozenset[Hashable], _JoinOrder] = {}
 
     def label(self, writer: Writer) -> str:
         self.children = [step for order in self._orders.values() for step in order.steps]
@@ -152,7 +152,7 @@ class Conjunction(Operator):
                 return found
         return super().has_solution(table)
 
-    def _order(self, table: Table) -> _Order:
+    def _order(self, table: Table) -> _JoinOrder:
         bound = frozenset(table.columns)
         if bound not in self._orders:
             steps = [triple for triple in self._triples if not isinstance(triple.predicate, Repeat)]
@@ -161,5 +161,5 @@ class Conjunction(Operator):
             matches = [self._match(triple, nodes, supplies) for triple in self._triples]
             unbound = {v for match in matches for v in match.variables if v not in bound}
             explain = self.execution.options.explain
-            self._orders[bound] = _Order(matches, self._checks, unbound, explain)
+            self._orders[bound] = _JoinOrder(matches, self._checks, unbound, explain)
         return self._orders[bound]

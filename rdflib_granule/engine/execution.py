@@ -86,7 +86,7 @@ def with_fewer_replies(work: Callable[[Options], T], options: Options) -> T:
 
 
 class Execution:
-    """Each part is made when it is first needed, so a small query pays only for what it uses."""
+    """The state of one running query. Each part is made when it is first needed."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The operators that combine patterns."""
+"""The operators for joins, UNION, OPTIONAL, MINUS, FILTER, BIND and VALUES."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rdflib.term import Variable
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.operator import Operator, pipeline
-from rdflib_granule.engine.table import WIDE, Table, coalesced, concatenated
+from rdflib_granule.engine.table import WIDE, Table, coalesced, concatenated, table_of
 from rdflib_granule.sparql.algebra import Expression, Term
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import BLOCK, Ids, Packed, Positions, pack
@@ -142,7 +142,7 @@ class Minus(Scoped):
         yield table.where(kept)
 
 
-class Lookup(Operator):
+class Uncorrelated(Operator):
     """Joins with solutions that do not depend on the table, and so are found only once."""
 
     def __init__(self, execution: Execution, *children: Operator) -> None:
@@ -207,16 +207,12 @@ def joined_with(
             yield execution.merged(part.take(rows), found.columns)
 
 
-class Values(Lookup):
+class Values(Uncorrelated):
     def __init__(
         self, execution: Execution, variables: Variables, rows: Collection[Collection[Term | None]]
     ) -> None:
         super().__init__(execution)
-        intern = execution.terms.intern
-        cells = [0 if term is None else intern(term) for row in rows for term in row]
-        columns = np.array(cells, np.uint32).reshape(len(rows), len(variables)).T
-        self._table = Table(dict(zip(variables, columns, strict=True)), len(rows))
-        self.estimate = len(rows)
+        self._table, self.estimate = table_of(execution.terms, variables, rows), len(rows)
 
     def solutions(self) -> Iterator[Table]:
         return self._table.blocks()

@@ -1,4 +1,4 @@
-"""Solutions that are known before a query runs."""
+"""The stored answers of a materialized view, as a pattern and as its operator."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.joins import Lookup
+from rdflib_granule.engine.joins import Uncorrelated
 from rdflib_granule.engine.table import UNIT, Table
 from rdflib_granule.sparql.algebra import Expression, Values
 from rdflib_granule.sparql.writer import Writer
@@ -22,7 +22,7 @@ class Materialized(Values):
     settled: tuple[Expression, ...] = ()
 
 
-class ViewScan(Lookup):
+class ViewScan(Uncorrelated):
     def __init__(self, execution: Execution, source: Materialized) -> None:
         super().__init__(execution)
         self._source, self.estimate = source, source.table.size

@@ -1,4 +1,4 @@
-"""What SELECT does with the solutions of its pattern."""
+"""The solution modifiers: grouping, projection, ORDER BY, DISTINCT, OFFSET and LIMIT."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.expressions.compiler import SOLUTION, compiled
 from rdflib_granule.engine.expressions.ordering import TopRows, sorted_rows
 from rdflib_granule.engine.expressions.rows import RowSet
-from rdflib_granule.engine.joins import Lookup
+from rdflib_granule.engine.joins import Uncorrelated
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.sparql.algebra import Select
@@ -123,7 +123,7 @@ def _sliced(blocks: Iterable[Table], offset: int, limit: int | None) -> Iterator
             return
 
 
-class Selection(Lookup):
+class Selection(Uncorrelated):
     """A query or a subquery."""
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The steps of a plan."""
+"""The base class of a query plan's operators, and the text that explains a plan."""
 
 from __future__ import annotations
 

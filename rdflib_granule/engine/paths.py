@@ -40,6 +40,10 @@ _SHALLOW_PIECES = 100
 _JOINTS = count()
 
 
+def can_unfold(triples: tuple[a.Triple, ...]) -> bool:
+    return any(type(path) in (a.Inverse, a.Sequence, a.Alternative) for _, path, _ in triples)
+
+
 @recursive
 def unfolded(triple: a.Triple) -> a.Pattern:
     """Spell out the inverses, sequences and alternatives that no repetition encloses."""
@@ -55,8 +59,8 @@ def unfolded(triple: a.Triple) -> a.Pattern:
     return a.Bgp((triple,))
 
 
-class Closure(Filtered):
-    """One step or more."""
+class TransitiveClosure(Filtered):
+    """The path `step+`, answered from an index of the steps."""
 
     def __init__(self, step: Relation, index: Hierarchy) -> None:
         super().__init__(Reachability(index))
@@ -225,14 +229,14 @@ class Paths:
             if self._reasoner.is_transitive(predicate):
                 return step
             if (index := self._reasoner.closure_index(predicate)) is not None:
-                return Closure(step, index)
+                return TransitiveClosure(step, index)
         indexes = self._reasoner.indexes
         key = path, *(end if end in (THING, NOTHING) else ANY for end in (subject, obj))
         if (index := indexes.get(key)) is None:
             if len(indexes) >= _CACHED_INDEXES:
                 indexes.clear()
             index = indexes[key] = self._index(step)
-        return Closure(step, index)
+        return TransitiveClosure(step, index)
 
     def _index(self, step: Relation) -> Hierarchy:
         blocks, total = [np.empty((0, 2), np.uint32)], 0

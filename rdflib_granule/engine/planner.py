@@ -16,19 +16,19 @@ from rdflib.term import Variable
 from rdflib_granule.engine import joins
 from rdflib_granule.engine.conditions import Condition, Schedule, analysed
 from rdflib_granule.engine.conjunction import Check, Conjunction, MakeMatch
+from rdflib_granule.engine.equality_joins import ValueJoin, seek
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
-from rdflib_granule.engine.graphs import GraphMatch, InGraphs
 from rdflib_granule.engine.join_order import in_order
-from rdflib_granule.engine.matching import Match
 from rdflib_granule.engine.materialized import Materialized, ViewScan
 from rdflib_granule.engine.modifiers import Selection
+from rdflib_granule.engine.named_graphs import GraphMatch, InGraphs
 from rdflib_granule.engine.operator import Operator
-from rdflib_granule.engine.paths import unfolded
-from rdflib_granule.engine.seeking import ValueJoin, seek
+from rdflib_granule.engine.paths import can_unfold, unfolded
 from rdflib_granule.engine.subqueries import with_conditions, with_supplied_terms
 from rdflib_granule.engine.supplies import Supplied, Supplies
 from rdflib_granule.engine.table import Table
+from rdflib_granule.engine.triple_patterns import Match
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope, is_grouped, mentioned, walk
 from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack
@@ -77,7 +77,7 @@ class Planner:
             return on_new_stack(partial(self.plan, pattern, is_first, early), execution.cancel)
         match pattern:
             case a.Bgp(triples):
-                if any(type(p) in (a.Inverse, a.Sequence, a.Alternative) for _, p, _ in triples):
+                if can_unfold(triples):
                     return self.plan(a.join(*map(unfolded, triples)), is_first, early)
                 return self._conjunction(triples, early)
             case a.Join(parts):
@@ -142,7 +142,7 @@ class Planner:
     def _filtered(
         self, pattern: a.Pattern, is_first: bool, conditions: Sequence[Condition]
     ) -> Operator:
-        """Do as `plan`, for conditions of any kind."""
+        """Plan a pattern with conditions, of which those that are not portable come last."""
         plan = self.plan(pattern, is_first, [each for each in conditions if each.is_portable])
         late = [each for each in conditions if not each.is_portable]
         return self._after(pattern)._then(plan, late) if late else plan

@@ -1,4 +1,4 @@
-"""The four query forms."""
+"""Answers a SELECT, ASK, CONSTRUCT or DESCRIBE query over a snapshot, as ids."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from rdflib.term import Variable
 
 from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
 from rdflib_granule.engine.joins import joined_with
-from rdflib_granule.engine.table import Table, concatenated
+from rdflib_granule.engine.table import Table, concatenated, table_of
 from rdflib_granule.remote.endpoint import Endpoint, Row
 from rdflib_granule.remote.solutions import (
     all_solutions,
@@ -121,7 +121,4 @@ class RemoteJoin:
         return kept + self._solutions(endpoint, self._narrowed(keys, list(again)))
 
     def _table(self, rows: list[Row]) -> Table:
-        intern = self._execution.terms.intern
-        cells = [0 if term is None else intern(term) for row in rows for term in row]
-        columns = np.array(cells, np.uint32).reshape(len(rows), len(self._variables)).T
-        return Table(dict(zip(self._variables, columns, strict=True)), len(rows))
+        return table_of(self._execution.terms, self._variables, rows)

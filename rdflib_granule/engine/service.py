@@ -1,4 +1,4 @@
-"""SERVICE."""
+"""The operator for SERVICE, which has another endpoint evaluate a pattern."""
 
 from __future__ import annotations
 
@@ -93,7 +93,7 @@ class Service(Operator):
 
 
 def _check_reach(execution: Execution, service: a.Service) -> None:
-    """Hold nested services to the list as well, though it is the endpoint that calls them."""
+    """Refuse an endpoint that is not allowed, in a nested SERVICE as well."""
     for node in walk(service):
         if type(node) is not a.Service:
             continue

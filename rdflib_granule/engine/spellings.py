@@ -20,7 +20,7 @@ from rdflib_granule.entailment.combinators import Filtered, Inverse
 from rdflib_granule.entailment.relation import Matches, Relation
 from rdflib_granule.storage.ids import Ids, Mask, is_literal
 from rdflib_granule.storage.lexical import has_typed_strings, respelled
-from rdflib_granule.storage.spelling import may_be_normalized
+from rdflib_granule.storage.normalization import may_be_normalized
 from rdflib_granule.storage.terms import TermDictionary
 
 #: From the id of a literal to that of its normal form.
@@ -135,7 +135,7 @@ def either_object(whole: Relation, terms: TermDictionary, forms: NormalForms = _
 
 
 def either_subject(whole: Relation, terms: TermDictionary, forms: NormalForms = _NONE) -> Relation:
-    """Do the same for subjects, which are literals where a path goes backward."""
+    """Give a relation that finds a subject by either spelling, for paths that go backward."""
     if not forms and not has_typed_strings(terms):
         return whole
     return Inverse(_EitherSpelling(Inverse(whole), terms, forms))

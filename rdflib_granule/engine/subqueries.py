@@ -1,4 +1,4 @@
-"""Moves into a subquery, which runs on its own, what is known of its variables outside."""
+"""Pushes FILTER conditions, and the terms of VALUES and BIND, down into a subquery."""
 
 from __future__ import annotations
 

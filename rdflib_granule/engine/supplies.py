@@ -1,4 +1,8 @@
-"""The terms that VALUES and BIND supply, which a triple pattern answers as if it named them."""
+"""Tracks the constants that VALUES and BIND can give ("supply" to) each variable.
+
+Some triples are inferred only for a pattern that names a term, such as `owl:Thing`. A pattern whose
+variable is supplied with that term must find them too.
+"""
 
 from __future__ import annotations
 

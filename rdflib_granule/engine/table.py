@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from typing import Any, Final
 
 import numpy as np
 
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import BLOCK, Ids, Mask, Positions, joined, repeated
+from rdflib_granule.storage.terms import TermDictionary
 
 #: From this many columns or branches on, a fixed cost for each one matters.
 WIDE: Final = 16
@@ -89,6 +90,16 @@ class Table:
 
 #: The one solution that binds nothing.
 UNIT: Final = Table({}, 1)
+
+
+def table_of(
+    terms: TermDictionary, keys: Collection[Hashable], rows: Collection[Iterable[object]]
+) -> Table:
+    """Give the table of some rows of terms, in which None is unbound."""
+    intern = terms.intern
+    cells = [0 if term is None else intern(term) for row in rows for term in row]
+    columns = np.array(cells, np.uint32).reshape(len(rows), len(keys)).T
+    return Table(dict(zip(keys, columns, strict=True)), len(rows))
 
 
 def concatenated(tables: Iterable[Table]) -> Table:

@@ -1,4 +1,4 @@
-"""Relations made of other relations, with nothing written out."""
+"""Union, difference, inverse and composition of relations, computed as they are read."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Columns, Matches, Pairs, Relation, grouped, union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, SUB_CLASS_OF, THING, TYPE
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, BLOCK, Ids, Mask, ids_of, repeated
+from rdflib_granule.storage.ids import ANY, BLOCK, Ids, Mask, ids_of
 
 # Asking about one class costs about as much as listing this many pairs.
 _PAIRS_A_CLASS: Final = 256
@@ -151,12 +151,8 @@ class DirectRelations:
         terms = reasoner.named(predicate, ANY, class_).image(ids_of(class_), backward=True)
         if predicate == TYPE:
             terms = terms[~self._plain[TYPE].has(terms)] if extreme == THING else terms
-            return _paired_with(terms, extreme)
+            return Pairs.with_object(terms, extreme)
         order, is_top = self._order, extreme == THING
         outermost = order.first(order.shown(terms), DOWN if is_top else UP)
         terms = less(outermost, order.reach(ids_of(extreme), UP if is_top else DOWN))
-        return _paired_with(terms, THING) if is_top else Pairs.of(NOTHING, terms)
-
-
-def _paired_with(subjects: Ids, obj: int) -> Relation:
-    return Pairs.of(subjects, repeated(obj, len(subjects)))
+        return Pairs.with_object(terms, THING) if is_top else Pairs.of(NOTHING, terms)

@@ -20,7 +20,7 @@ from rdflib_granule.entailment.relation import Pairs, Relation
 from rdflib_granule.entailment.vocabulary import COMPUTED, TYPE
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.storage.contents import FEEDBACK, Contents
-from rdflib_granule.storage.ids import Rows, ids_of, is_literal, repeated, rows_of
+from rdflib_granule.storage.ids import Rows, ids_of, is_literal, rows_of
 from rdflib_granule.storage.quads import QuadSet
 
 MOST_TRIPLES: Final = 200_000_000
@@ -93,12 +93,12 @@ def _feeds(reasoner: RdfsReasoner) -> Iterator[tuple[int, Relation, Relation]]:
             for rule, class_ in set(zip(rules[at].tolist(), classes.tolist(), strict=True)):
                 users = WellFormed(reasoner.computed(rule)).ends(bool(backward))
                 users = users[~is_literal(users)]
-                yield TYPE, Pairs.of(users, repeated(class_, len(users))), reasoner.types
+                yield TYPE, Pairs.with_object(users, class_), reasoner.types
 
 
 def _groups(reasoner: RdfsReasoner) -> Iterator[tuple[int, Relation, Relation]]:
-    """Do the same for the types that make a node a group, which are read as they are stored."""
+    """Give, like `_feeds`, the inferred instances of `owl:AllDisjointClasses` and its like."""
     if reasoner.axiom(words.MEMBERS).size:
         for class_ in (words.ALL_DISJOINT_CLASSES, words.ALL_DISJOINT_PROPERTIES):
             groups = reasoner.declarations.instances(class_).ids
-            yield TYPE, Pairs.of(groups, repeated(class_, len(groups))), reasoner.axiom(TYPE)
+            yield TYPE, Pairs.with_object(groups, class_), reasoner.axiom(TYPE)

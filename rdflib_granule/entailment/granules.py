@@ -1,4 +1,4 @@
-"""The relations of a hierarchy, answered from its index."""
+"""Subsumption, equivalence, disjointness and their negations, from a hierarchy's index."""
 
 from __future__ import annotations
 

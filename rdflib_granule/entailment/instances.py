@@ -107,7 +107,7 @@ class Usage(Relation):
         return self._written_out.ends(backward)
 
 
-class Code:
+class Descendants:
     """The descendants of some classes, as runs of preorder positions in the static index."""
 
     def __init__(self, index: Hierarchy, classes: Ids) -> None:
@@ -171,7 +171,7 @@ class Types(Composition):
         return found
 
     def _find_instances(self, classes: Ids) -> Ids:
-        code = Code(self._classes.index, classes)
+        code = Descendants(self._classes.index, classes)
         if len(code) > _FEW_CLASSES:
             parts = self._typed_within(code)
         else:
@@ -182,7 +182,7 @@ class Types(Composition):
             parts += map(usage.users, set(predicates[code.test(implied)].tolist()))
         return union_of(parts)
 
-    def _typed_within(self, code: Code) -> list[Ids]:
+    def _typed_within(self, code: Descendants) -> list[Ids]:
         quads = self._premises.quads
         sliced = SortedPairs(self.by_code()).seconds_between(code.ranges)
         parts = [self._stated.follow_all(code.outside, True)[1]] if len(code.outside) else []

@@ -1,5 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, binding=False, auto_pickle=False
-"""Finds the nearest shown terms above or below a term, by walking the hierarchy index.
+"""Finds the direct parents and children of a term, by walking the hierarchy index.
+
+Only "shown" terms count: mostly the named classes other than `owl:Thing` and `owl:Nothing`.
 
 1. A walk passes through the term's own cycle and through terms that are not shown, and stops at
    those that are: the candidates.
@@ -17,13 +19,11 @@ from rdflib_granule.hierarchy.graph cimport Graph
 from rdflib_granule.hierarchy.numbering cimport Numbering
 from rdflib_granule.hierarchy.queries cimport Queries
 from rdflib_granule.hierarchy.scratch cimport Marks, Stack
+from rdflib_granule.storage.ids cimport IRI, KIND
 
 import numpy as np
 
 cdef enum:
-    # As in ids.py.
-    KIND = 3
-    IRI = 0
     WALK_COST = 16
     USUAL_COUNT = 2
     # The marks of the second walk.

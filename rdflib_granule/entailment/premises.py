@@ -11,7 +11,7 @@ import numpy as np
 from rdflib_granule.entailment.combinators import either, without
 from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation, union_of
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, Ids, O, Pattern, S
+from rdflib_granule.storage.ids import ANY, Ids, O, P, Pattern, S
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import GPOS, GPSO, QuadTable
 
@@ -54,6 +54,13 @@ class Premises:
         """The predicates in use, and perhaps some whose last triple was just removed."""
         tables = self.quads.base, self.quads.added
         return union_of(table.predicates(graph) for graph in self.graphs for table in tables)
+
+    def predicates_at(self, subject: int, obj: int) -> Ids:
+        """Give the predicates of the triples with this subject and object. Zero matches any."""
+        if not subject and not obj:
+            return self.predicates
+        patterns = [(graph, subject, ANY, obj) for graph in self.graphs]
+        return union_of(rows[:, P] for each in patterns for rows in self.quads.match(each))
 
     @lazy
     def _in_use(self) -> frozenset[int]:

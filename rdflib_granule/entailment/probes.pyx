@@ -9,7 +9,8 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from rdflib_granule.hierarchy.scratch cimport Marks
-from rdflib_granule.storage.pending cimport KIND, LITERAL, O, S, Pending, Scan, quad_of
+from rdflib_granule.storage.ids cimport KIND, LITERAL, O, S
+from rdflib_granule.storage.pending cimport Pending, Scan, quad_of
 from rdflib_granule.storage.runs cimport Quad
 from rdflib_granule.storage.search cimport SortedPairs, gallop, lower_bound, packed
 

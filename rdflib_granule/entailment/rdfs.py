@@ -11,7 +11,6 @@ import numpy as np
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import WellFormed, either
 from rdflib_granule.entailment.direct import DirectRelations
-from rdflib_granule.entailment.extremes import extreme_pairs
 from rdflib_granule.entailment.facts import StatedFacts, path_index
 from rdflib_granule.entailment.granules import (
     Disjointness,
@@ -26,10 +25,11 @@ from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import EMPTY, Relation, union_of
+from rdflib_granule.entailment.top_and_bottom import extreme_pairs
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, PROPERTIES, THING, TYPE, Wording
 from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import ANY, IRI, KIND, Ids, P, ids_of, joined
+from rdflib_granule.storage.ids import ANY, IRI, KIND, Ids, ids_of, joined
 from rdflib_granule.storage.quads import QuadSet
 
 _ALWAYS_LISTED: Final = ids_of(*(words.COMPUTED - words.QUADRATIC))
@@ -89,7 +89,7 @@ class RdfsReasoner(Reasoner):
         return _no_hierarchy() if self._subproperties is None else self._subproperties
 
     def spellings(self, predicate: int) -> tuple[int, ...]:
-        """Give a predicate with all of its subproperties."""
+        """Give a predicate with all of its subproperties: the ways to state one of its triples."""
         if self._subproperties is None:
             return (predicate,)
         found = self._spellings.get(predicate)
@@ -235,11 +235,7 @@ class RdfsReasoner(Reasoner):
         return None if predicate in self.direct_predicates else path_index(self.data, spellings)
 
     def predicates(self, subject: int = ANY, obj: int = ANY) -> Ids:
-        if subject or obj:
-            patterns = [(graph, subject, ANY, obj) for graph in self.data.graphs]
-            used = union_of(rows[:, P] for each in patterns for rows in self.quads.match(each))
-        else:
-            used = self.data.predicates
+        used = self.data.predicates_at(subject, obj)
         return union_of([self.subproperties.ancestors(joined([used, _ALWAYS_LISTED]))])
 
     @lazy

@@ -7,12 +7,10 @@ from libc.stdint cimport int64_t, uint32_t
 from rdflib_granule.entailment.probes cimport Probe, Visitor
 from rdflib_granule.hierarchy.queries cimport Queries
 from rdflib_granule.hierarchy.scratch cimport Stack
+from rdflib_granule.storage.ids cimport KIND, LITERAL
 from rdflib_granule.succinct.words cimport first_of, second_of
 
 cdef enum:
-    # As in ids.py.
-    KIND = 3
-    LITERAL = 2
     INDEX_COST = 4
     USUAL_DEPTH = 4
 

@@ -1,4 +1,4 @@
-"""What one graph shows under an entailment regime, or under a view of it."""
+"""The base class of reasoners, and those for the stated, entailed and inferred views."""
 
 from __future__ import annotations
 
@@ -89,10 +89,7 @@ class Reasoner:
 
     def predicates(self, subject: int = ANY, obj: int = ANY) -> Ids:
         """Give, among others perhaps, the predicates with a listed triple between these ends."""
-        if not subject and not obj:
-            return self._stated.predicates
-        blocks = self.quads.match((self.graph, subject, ANY, obj))
-        return union_of(rows[:, P] for rows in blocks)
+        return self._stated.predicates_at(subject, obj)
 
     @lazy
     def inferred_predicates(self) -> Ids:

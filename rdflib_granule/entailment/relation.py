@@ -158,6 +158,10 @@ class Pairs(Relation):
     def of(cls, subjects: Ids | int, objects: Ids) -> Pairs:
         return cls(distinct_packed(pack(subjects, objects)))
 
+    @classmethod
+    def with_object(cls, subjects: Ids, obj: int) -> Pairs:
+        return cls.of(subjects, repeated(obj, len(subjects)))
+
     @property
     def size(self) -> int:
         return len(self._by_subject)

@@ -7,6 +7,7 @@ A term has one spelling, which no other term has and which holds no control char
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memchr, memcmp
 
+from rdflib_granule.storage.ids cimport BLANK, IRI, KIND, KIND_BITS, LITERAL
 from rdflib_granule.storage.strings cimport NOTE_MARK, Buffer, Entry
 from rdflib_granule.storage.terms cimport (
     BLANK_SHAPE,
@@ -19,12 +20,6 @@ from rdflib_granule.storage.terms cimport (
 from rdflib_granule.errors import InvalidArgument
 
 cdef enum:
-    # As in ids.py.
-    IRI = 0
-    BLANK = 1
-    LITERAL = 2
-    KIND = 3
-    KIND_BITS = 2
     # Where a byte stands for itself.
     IN_IRI = 1
     IN_STRING = 2

@@ -26,7 +26,7 @@ from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
 from rdflib_granule.files.scanning import Destination, Document
 from rdflib_granule.files.size_limits import check_size
 from rdflib_granule.files.text import Text, stream_of
-from rdflib_granule.storage.spelling import keeps_spellings, literal_read
+from rdflib_granule.storage.normalization import keeps_spellings, literal_read
 from rdflib_granule.workarounds import n3_mistake, n3_prefixes
 
 _NUMBER: Final = re.compile(r"[-+]?(?=\.?\d)\d*(\.\d*)?([eE][-+]?\d+)?")

@@ -22,8 +22,8 @@ from rdflib_granule.files.language_tags import TagSpellings
 from rdflib_granule.files.problems import LARGEST_TERM, Irregular, Unreadable, term_too_large
 from rdflib_granule.files.text import stream_of
 from rdflib_granule.storage.ids import Rows
-from rdflib_granule.storage.nquads import Scanner
-from rdflib_granule.storage.spelling import keeps_spellings, literal_read
+from rdflib_granule.storage.normalization import keeps_spellings, literal_read
+from rdflib_granule.storage.nquads import QuadScanner
 from rdflib_granule.storage.terms import TermDictionary
 
 _BATCH: Final = 1 << 16
@@ -58,7 +58,7 @@ class _Lines:
 
     def __init__(self, target: Destination, edit: Callable[[bytes], bytes] = bytes) -> None:
         self._edit = edit
-        self._scanner = Scanner(target.terms, target.blank_prefix, target.graph)
+        self._scanner = QuadScanner(target.terms, target.blank_prefix, target.graph)
         self.unscanned = bytearray()
         # One growing buffer goes back to the system when freed; many small blocks would not.
         self._rows = bytearray()

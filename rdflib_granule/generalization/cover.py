@@ -12,7 +12,7 @@ import numpy as np
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.generalization.triple_sets import EquiJoin
-from rdflib_granule.storage.hashing import number_pairs
+from rdflib_granule.storage.grouping import number_pairs
 from rdflib_granule.storage.ids import (
     BLANK,
     KIND,

@@ -17,8 +17,8 @@ from rdflib_granule.rules.dlgp_writer import DEFAULT_BASE
 from rdflib_granule.rules.model import Program, Rule, atom_of, named_apart
 from rdflib_granule.rules.pieces import Partition, representative, unite
 from rdflib_granule.short_names import expand
-from rdflib_granule.sparql.terms import resolved
-from rdflib_granule.storage.spelling import literal_read
+from rdflib_granule.sparql.iris import resolved
+from rdflib_granule.storage.normalization import literal_read
 
 _GRAMMAR: Final = r'''
 start: (base | prefix | top | _HEADING | fact | rule | constraint | query)*

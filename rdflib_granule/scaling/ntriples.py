@@ -13,7 +13,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InputError
 from rdflib_granule.files.lines import as_lines
 from rdflib_granule.storage.ids import G
-from rdflib_granule.storage.nquads import Scanner
+from rdflib_granule.storage.nquads import QuadScanner
 
 _LINES_A_BATCH: Final = 1 << 14
 # The files that one Spark job writes are one document, and share their blank nodes.
@@ -31,7 +31,7 @@ def respelled(lines: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str]]:
 def _block(file: str, lines: list[bytes]) -> str:
     terms = new_dictionary()
     document = hashlib.blake2b(_PART.sub("", file).encode(), digest_size=16).hexdigest()
-    scanner = Scanner(terms, f"n{document}", DEFAULT_GRAPH)
+    scanner = QuadScanner(terms, f"n{document}", DEFAULT_GRAPH)
     rows = scanner.scan(b"\n".join(lines))
     if rows is None:
         line = next(line for line in map(bytes, lines) if scanner.scan(line) is None)

@@ -21,7 +21,7 @@ from rdflib_granule.server.browsing import Browser
 from rdflib_granule.server.messages import BrowseRequest, Job, Refusal, out_of_time
 from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.server.settings import Settings
-from rdflib_granule.storage.spelling import literals_as_written
+from rdflib_granule.storage.normalization import literals_as_written
 
 # The engine gets this long to notice the time itself, which spares the worker and its caches.
 _GRACE_SECONDS: Final = 0.25

@@ -32,7 +32,7 @@ def pieces(node: Any) -> tuple[Any, ...]:
     return tuple([getattr(node, name) for name in getattr(node, "__match_args__", ())])
 
 
-class _Link:
+class _Nestable:
     """A node of which a request may make a deep chain. It compares without recursion."""
 
     __slots__ = ()
@@ -55,22 +55,22 @@ class _Link:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Inverse(_Link):
+class Inverse(_Nestable):
     path: Path
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Sequence(_Link):
+class Sequence(_Nestable):
     steps: tuple[Path, ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Alternative(_Link):
+class Alternative(_Nestable):
     choices: tuple[Path, ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Repeat(_Link):
+class Repeat(_Nestable):
     path: Path
     times: OneOf["?", "*", "+"]
 
@@ -86,7 +86,7 @@ Path: TypeAlias = URIRef | Inverse | Sequence | Alternative | Repeat | AnyBut
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Call(_Link):
+class Call(_Nestable):
     """`function` is an operator such as "&&" or "IN", a built-in in capitals, or an IRI."""
 
     function: str
@@ -94,7 +94,7 @@ class Call(_Link):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Exists(_Link):
+class Exists(_Nestable):
     pattern: Pattern
 
 
@@ -134,14 +134,14 @@ class Union:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class LeftJoin(_Link):
+class LeftJoin(_Nestable):
     left: Pattern
     right: Pattern
     conditions: tuple[Expression, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Minus(_Link):
+class Minus(_Nestable):
     left: Pattern
     right: Pattern
 
@@ -153,7 +153,7 @@ class Filter:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Extend(_Link):
+class Extend(_Nestable):
     pattern: Pattern
     variable: Variable
     expression: Expression

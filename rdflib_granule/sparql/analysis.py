@@ -1,4 +1,4 @@
-"""Questions about the algebra that need no data."""
+"""Walks the algebra, and finds its variables in scope, its aggregates and the like."""
 
 from __future__ import annotations
 
@@ -152,6 +152,16 @@ def operands(expression: Expression) -> Iterator[Expression]:
             pending += reversed(node.arguments)
         else:
             yield node
+
+
+def flattened(operator: str, expressions: tuple[Expression, ...]) -> Iterator[Expression]:
+    """Give the expressions, with each `&&` or each `||` among them taken apart to any depth."""
+    pending = list(reversed(expressions))
+    while pending:
+        if type(each := pending.pop()) is Call and each.function == operator:
+            pending += reversed(each.arguments)
+        else:
+            yield each
 
 
 def _aggregates(query: Select) -> Iterator[Aggregate]:

@@ -3,6 +3,8 @@
 An `..._end` function gives the place after the longest such token, or else its argument.
 """
 
+from rdflib_granule.storage.utf8 cimport decode, width
+
 ctypedef const unsigned char* Place
 
 
@@ -18,23 +20,11 @@ cdef inline bint is_hex(unsigned char byte) noexcept:
     return is_digit(byte) or c"a" <= (byte | 32) <= c"f"
 
 
-cdef inline int width(Place at) noexcept:
-    return 1 if at[0] < 0x80 else 2 if at[0] < 0xE0 else 3 if at[0] < 0xF0 else 4
-
-
-cdef inline int code_point(Place at) noexcept:
-    """Decode a character beyond ASCII."""
-    cdef int index, code = at[0] & (0x7F >> width(at))
-    for index in range(1, width(at)):
-        code = code << 6 | at[index] & 0x3F
-    return code
-
-
 cdef inline bint begins_prefix(Place at) noexcept:
     """PN_CHARS_BASE."""
     if at[0] < 0x80:
         return is_letter(at[0])
-    cdef int code = code_point(at)
+    cdef int code = decode(at, 4)
     return (
         0xC0 <= code <= 0x2FF and code != 0xD7 and code != 0xF7
         or 0x370 <= code <= 0x1FFF and code != 0x37E
@@ -57,14 +47,14 @@ cdef inline bint continues_name(Place at) noexcept:
     """PN_CHARS but for the hyphen, which no variable holds."""
     if begins_name(at):
         return True
-    cdef int code = code_point(at) if at[0] >= 0x80 else 0
+    cdef int code = decode(at, 4) if at[0] >= 0x80 else 0
     return code == 0xB7 or 0x300 <= code <= 0x36F or 0x203F <= code <= 0x2040
 
 
 cdef inline Place variable_end(Place at) noexcept:
     if begins_name(at):
         while continues_name(at):
-            at += width(at)
+            at += width(at[0])
     return at
 
 
@@ -72,7 +62,7 @@ cdef inline Place label_end(Place at) noexcept:
     """The rest of a prefix or of a blank node's label, which may hold a dot but not end in one."""
     cdef Place end = at
     while at[0] in b".-" or continues_name(at):
-        at += width(at)
+        at += width(at[0])
         if at[-1] != c".":
             end = at
     return end
@@ -82,7 +72,7 @@ cdef inline Place local_name_end(Place at) noexcept:
     cdef Place start = at, end = at
     while True:
         if at[0] == c":" or (begins_name(at) if at == start else continues_name(at)):
-            at += width(at)
+            at += width(at[0])
         elif at[0] == c"-" and at != start:
             at += 1
         elif at[0] == c"%" and is_hex(at[1]) and is_hex(at[2]):
@@ -104,6 +94,15 @@ cdef inline Place iri_end(Place start) noexcept:
     while at[0] > c" " and at[0] not in b'<>"{}|^`\\':
         at += 1
     return at + 1 if at[0] == c">" else start
+
+
+cdef inline bint has_scheme(Place at, Place end) noexcept:
+    """Tell whether the IRI in [at, end) is absolute."""
+    if at == end or not is_letter(at[0]):
+        return False
+    while at < end and (is_letter(at[0]) or is_digit(at[0]) or at[0] in b"+.-"):
+        at += 1
+    return at < end and at[0] == c":"
 
 
 cdef inline Place digits_end(Place at) noexcept:

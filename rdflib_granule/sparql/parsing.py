@@ -1,4 +1,4 @@
-"""From text, or a prepared request, to the algebra."""
+"""Parses a query or an update, given as text or as prepared by rdflib, into the algebra."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ _NOT_A_QUERY: Final = "this is an update, and query takes no updates"
 _NOT_AN_UPDATE: Final = "this is a query, and update takes no queries"
 
 
-class _Reading(NamedTuple):
+class _Prepared(NamedTuple):
     """What a prepared request was read as, while `algebra` was rdflib's algebra for it."""
 
     algebra: object
     result: Tokens | Query | Update
 
 
-_READINGS: Final[WeakKeyDictionary[object, _Reading]] = WeakKeyDictionary()
+_PREPARED: Final[WeakKeyDictionary[object, _Prepared]] = WeakKeyDictionary()
 
 # A repeated text gives the same algebra object, under which callers keep what they make of it.
 _RECENT: Final[dict[tuple[str, str | None], Tokens]] = {}
@@ -90,10 +90,10 @@ def _scanned(
             tokens = _RECENT[text, base] = scan(kind, text, prefixes, base)
         return tokens
     if hasattr(request, "prologue"):
-        reading = _READINGS.get(request)
+        reading = _PREPARED.get(request)
         if reading is None or reading.algebra is not request.algebra:
             result = _read_prepared(kind, request, is_altered=reading is not None)
-            reading = _READINGS[request] = _Reading(request.algebra, result)
+            reading = _PREPARED[request] = _Prepared(request.algebra, result)
         return reading.result
     if isinstance(request, Tokens | Query | tuple):
         return request

@@ -8,7 +8,6 @@ The rest says which constants repeat, and holds the base and the separators of G
 """
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.string cimport memchr, memcmp, strlen
 
 from rdflib_granule.sparql.characters cimport (
@@ -17,6 +16,7 @@ from rdflib_granule.sparql.characters cimport (
     begins_prefix,
     digits_end,
     exponent_end,
+    has_scheme,
     iri_end,
     is_digit,
     is_letter,
@@ -24,16 +24,16 @@ from rdflib_granule.sparql.characters cimport (
     language_end,
     local_name_end,
     variable_end,
-    width,
 )
 from rdflib_granule.storage.strings cimport Buffer
+from rdflib_granule.storage.utf8 cimport decoded, width
 
 from rdflib.namespace import XSD
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.errors import LimitExceeded
+from rdflib_granule.sparql.iris import resolved
 from rdflib_granule.sparql.source import error_at, place_as_written, unescaped
-from rdflib_granule.sparql.terms import resolved
 from rdflib_granule.storage.terms import typed_literal
 
 #: How many brackets, of any kind, may be open at once.
@@ -49,10 +49,6 @@ cdef str DOUBLE = str(XSD.double), BOOLEAN = str(XSD.boolean)
 cdef frozenset CONSTANT_KINDS = frozenset(["iri", "string", "signed", "literal"])
 cdef const char* ESCAPES = b"tbnrf\"'\\"
 cdef const char* ESCAPED = b"\t\b\n\r\f\"'\\"
-
-
-cdef inline str decoded(const void* start, Py_ssize_t size):
-    return PyUnicode_DecodeUTF8(<char*>start, size, "surrogatepass")
 
 
 cdef object new_literal(str text, str language, str datatype):
@@ -74,14 +70,6 @@ cdef bint is_keyword(Place start, Place end, const char* keyword) noexcept:
         if start[index] & ~32 != keyword[index] or not keyword[index]:
             return False
     return not keyword[end - start]
-
-
-cdef bint has_scheme(Place at) noexcept:
-    if not is_letter(at[0]):
-        return False
-    while is_letter(at[0]) or is_digit(at[0]) or at[0] in b"+.-":
-        at += 1
-    return at[0] == c":"
 
 
 @cython.final
@@ -259,7 +247,7 @@ cdef class Scanner:
         cdef Place start = self.at, end = iri_end(start)
         if end == start:
             raise self.error(start, "expected an IRI between < and >")
-        if not has_scheme(start + 1):
+        if not has_scheme(start + 1, end):
             return self.read_iri().encode("utf-8", "surrogatepass")
         self.at = end
         return start[1:end - start - 1]
@@ -325,7 +313,7 @@ cdef class Scanner:
             return self.read_prologue()
         elif at[0] not in b".,;=<>!|^?*+-/":
             # The parser knows what should have stood here.
-            self.at += width(at)
+            self.at += width(at[0])
             self.shape.append(<char*>b"unknown", 7)
             return 0
         return self.read_up_to(at + 1)
@@ -367,7 +355,7 @@ cdef class Scanner:
         cdef Place start = self.at, at = iri_end(start), colon
         if at != start:
             self.at, text = at, decoded(start + 1, at - start - 2)
-            if self.base and not has_scheme(start + 1):
+            if self.base and not has_scheme(start + 1, at):
                 return str(resolved(text, self.base))
             return text
         colon = self.prefix_colon()

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Makes blank nodes by the column."""
+"""Makes a column of blank nodes at once, for templates and for existential rules."""
 
 from libc.stdint cimport uint32_t
 

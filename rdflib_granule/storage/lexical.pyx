@@ -1,9 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Reads the text of whole columns of terms, making no Python object for a term."""
+"""The lexical forms of whole columns of terms, and the two spellings of an `xsd:string`."""
 
 from libc.stdint cimport int64_t, uint32_t
-from libc.string cimport memchr
+from libc.string cimport memchr, memcmp
 
+from rdflib_granule.storage.ids cimport KIND, KIND_BITS, LITERAL
 from rdflib_granule.storage.strings cimport NOTE_MARK, Buffer, Entry
 from rdflib_granule.storage.terms cimport (
     BLANK_SHAPE,
@@ -17,10 +18,6 @@ from rdflib_granule.storage.terms cimport (
 import numpy as np
 
 cdef enum:
-    # As in ids.py.
-    KIND = 3
-    KIND_BITS = 2
-    LITERAL = 2
     # How many terms are fetched into the cache at a time.
     AHEAD = 256
 
@@ -58,12 +55,34 @@ def texts(TermDictionary terms not None, const uint32_t[:] ids):
     return offsets, out.data[:out.size]
 
 
-def has_typed_strings(TermDictionary terms not None):
+cpdef bint has_typed_strings(TermDictionary terms) except -1:
+    """Tell whether any literal is spelt with `^^xsd:string`."""
     return typed_stem(terms, XSD_STRING) != 0
 
 
 def has_datatype(TermDictionary terms not None, str iri not None):
     return typed_stem(terms, iri.encode()) != 0
+
+
+cdef uint32_t respelled_id(TermDictionary terms, uint32_t id_, bint typed, bint create) except? 0:
+    """Give the id of `"a"^^xsd:string` for that of `"a"` if `typed`, or the reverse; else zero."""
+    cdef Entry stem, tail
+    cdef Text text, datatype = Text(XSD_STRING, len(XSD_STRING))
+    if id_ & KIND != LITERAL:
+        return 0
+    terms.tails.read(id_ >> KIND_BITS, &tail)
+    terms.stems.read(tail.tag, &stem)
+    if stem.tag != (STRING_SHAPE if typed else TYPED_SHAPE):
+        return 0
+    if stem.size != (0 if typed else datatype.size) or memcmp(stem.text, datatype.start, stem.size):
+        return 0
+    text = Text(tail.text, tail.size)
+    if create:  # Adding a term may move the bytes that `tail` points at.
+        copy = tail.text[:tail.size]
+        text.start = copy
+    if typed:
+        return terms.typed_id(text, datatype, create)
+    return terms.string_id(text, Text(b"", 0), create)
 
 
 def respelled(TermDictionary terms not None, const uint32_t[:] ids, bint typed):
@@ -73,23 +92,8 @@ def respelled(TermDictionary terms not None, const uint32_t[:] ids, bint typed):
     """
     result = np.array(ids, np.uint32)
     cdef uint32_t[::1] out = result
-    cdef uint32_t source = typed_stem(terms, XSD_STRING), found
-    if typed:
-        source = terms.stems.find(Entry(STRING_SHAPE, b"", 0))
-    cdef Buffer copy = Buffer()
-    cdef Entry tail
-    cdef Text lexical, datatype = Text(XSD_STRING, len(XSD_STRING))
     cdef Py_ssize_t row
     for row in range(ids.shape[0]):
         if ids[row] & KIND == LITERAL:
-            terms.tails.read(ids[row] >> KIND_BITS, &tail)
-            if tail.tag == source:
-                copy.size = 0  # Adding a term may move the bytes that `tail` points at.
-                copy.append(tail.text, tail.size)
-                lexical = Text(copy.data, copy.size)
-                if typed:
-                    found = terms.typed_id(lexical, datatype, False)
-                else:
-                    found = terms.string_id(lexical, Text(b"", 0), True)
-                out[row] = found or ids[row]
+            out[row] = respelled_id(terms, ids[row], typed, not typed) or ids[row]
     return result

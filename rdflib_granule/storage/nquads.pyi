@@ -4,6 +4,8 @@ from rdflib_granule.storage.ids import Rows
 from rdflib_granule.storage.terms import TermDictionary
 
 @final
-class Scanner:
-    def __new__(cls, terms: TermDictionary, blank_prefix: str, default_graph: int) -> Scanner: ...
+class QuadScanner:
+    def __new__(
+        cls, terms: TermDictionary, blank_prefix: str, default_graph: int
+    ) -> QuadScanner: ...
     def scan(self, lines: bytes) -> Rows | None: ...

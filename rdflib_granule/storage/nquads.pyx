@@ -74,7 +74,7 @@ cdef bint is_canonical(Text lexical, Text datatype):
 
 
 @cython.final
-cdef class Scanner:
+cdef class QuadScanner:
     """Reads one document, whose blank node labels it puts after `blank_prefix`."""
 
     cdef TermDictionary _terms

@@ -1,18 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
 
+from rdflib_granule.storage.ids cimport G, O, P, S
 from rdflib_granule.storage.runs cimport Quad, Runs, Span
 from rdflib_granule.storage.strings cimport Buffer
-
-# The columns of a quad, and the kinds of an id, as in ids.py.
-cdef enum:
-    G, S, P, O
-
-cdef enum:
-    IRI = 0
-    LITERAL = 2
-    QUOTED = 3
-    KIND = 3
 
 cdef enum Effect:
     UNDONE

@@ -10,6 +10,8 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memset
 
+from rdflib_granule.storage.ids cimport KIND, LITERAL, QUOTED, G, O, P, S
+
 import numpy as np
 
 from rdflib_granule.storage import contents as graphs

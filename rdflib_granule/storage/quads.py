@@ -1,4 +1,4 @@
-"""The write delta: a large table, and two small ones that say how things differ from it now."""
+"""A set of quads: a large sorted table, and two small ones of additions and removals."""
 
 from __future__ import annotations
 

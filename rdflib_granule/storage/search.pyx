@@ -4,6 +4,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
+from rdflib_granule.succinct.words cimport popcount
+
 import numpy as np
 
 from rdflib_granule.errors import InvalidArgument
@@ -130,13 +132,6 @@ cdef object marks_of(const uint32_t[:] ids, Py_ssize_t budget):
     return marks
 
 
-# The place of a word's only set bit, by de Bruijn multiplication.
-cdef uint64_t DE_BRUIJN = 0x03F79D71B4CB0A89ULL
-cdef uint8_t BIT_PLACES[64]
-for _place in range(64):
-    BIT_PLACES[(DE_BRUIJN << <int>_place) >> 58] = _place
-
-
 def distinct(ids):
     """Give the ids in ascending order, each once."""
     if len(ids) < 2:
@@ -158,7 +153,7 @@ def distinct(ids):
             word = words[at]
             while word:
                 lowest = word & (~word + 1)
-                out[total] = at << 6 | BIT_PLACES[(lowest * DE_BRUIJN) >> 58]
+                out[total] = at << 6 | popcount(lowest - 1)
                 total += 1
                 word ^= lowest
     return result[:total] if 2 * total > out.shape[0] else result[:total].copy()

@@ -7,10 +7,12 @@ Two terms get one id exactly when rdflib calls them equal.
 """
 
 cimport cython
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.string cimport memchr, memcmp, memset
 
+from rdflib_granule.storage.ids cimport BLANK, IRI, KIND_BITS, LITERAL, QUOTED
 from rdflib_granule.storage.strings cimport NOTE_MARK, STORED_LIMIT
+from rdflib_granule.storage.utf8 cimport decoded
 
 from rdflib import term as rdflib_terms
 from rdflib.graph import Graph, QuotedGraph
@@ -36,12 +38,6 @@ cdef extern from *:
     object new_str(object type, str text)
 
 cdef enum:
-    # The kinds of ids.py.
-    IRI = 0
-    BLANK = 1
-    LITERAL = 2
-    QUOTED = 3
-    KIND_BITS = 2
     # A parser begins all blank node labels of one document with a letter and a UUID.
     BLANK_STEM_SIZE = 33
     RECENT_SIZE = 1024
@@ -64,10 +60,6 @@ cdef inline object utf8(object string, Text* text):
         return encoded
 
 
-cdef inline str decoded(const char* start, Py_ssize_t size):
-    return PyUnicode_DecodeUTF8(<char*>start, size, "surrogatepass")
-
-
 cdef object new_literal(str text, object language, object datatype, object value, object ill_typed):
     literal = new_str(LITERAL_TYPE, text)
     literal._language = language
@@ -78,7 +70,7 @@ cdef object new_literal(str text, object language, object datatype, object value
 
 
 @cython.final
-cdef class Datatype:
+cdef class LiteralMaker:
     """Makes the literals of one datatype, with the values that rdflib would give them.
 
     rdflib's constructor is slow, respells some texts even when told not to, and logs those that
@@ -110,12 +102,12 @@ cdef class Datatype:
 
 # Users change this with `rdflib.term.bind`. A lookup is quickest with the very key that it holds.
 cdef dict CONVERTERS = rdflib_terms._toPythonMapping
-cdef dict DATATYPES = {str(iri): Datatype(iri) for iri in CONVERTERS if iri is not None}
+cdef dict DATATYPES = {str(iri): LiteralMaker(iri) for iri in CONVERTERS if iri is not None}
 cdef object READ_BOOLEAN = rdflib_terms.XSDToPython[Literal(True).datatype]
 
 
-cdef Datatype datatype_named(str iri):
-    return DATATYPES.get(iri) or Datatype(new_str(URI_TYPE, iri))
+cdef LiteralMaker datatype_named(str iri):
+    return DATATYPES.get(iri) or LiteralMaker(new_str(URI_TYPE, iri))
 
 
 def typed_literal(text, datatype):
@@ -280,7 +272,7 @@ cdef class TermDictionary:
         if stem.tag == STRING_SHAPE:
             return new_literal(text, qualifier, None, text, None)
         if stem.tag == TYPED_SHAPE:
-            return (<Datatype>qualifier).literal(text)
+            return (<LiteralMaker>qualifier).literal(text)
         if stem.tag == SUBCLASS_SHAPE:
             return new_str(qualifier, text)
         name = new_str(BLANK_TYPE if text[0] == "_" else URI_TYPE, text[1:])

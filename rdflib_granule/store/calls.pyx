@@ -6,7 +6,8 @@ from cpython.weakref cimport PyWeakref_NewRef
 from libc.stdint cimport int64_t, uint32_t
 
 from rdflib_granule.entailment.probes cimport Probe
-from rdflib_granule.storage.pending cimport G, KIND, O, P, QUOTED, S, Pending, Scan, quad_of
+from rdflib_granule.storage.ids cimport KIND, QUOTED, G, O, P, S
+from rdflib_granule.storage.pending cimport Pending, Scan, quad_of
 from rdflib_granule.storage.runs cimport Quad
 from rdflib_granule.storage.strings cimport Buffer
 from rdflib_granule.storage.terms cimport TermDictionary

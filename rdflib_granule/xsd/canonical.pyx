@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""The text of a value."""
+"""Writes values as text: canonical forms, and the lexical forms of computed literals."""
 
 from rdflib_granule.xsd cimport durations, exact, floating, moments
 from rdflib_granule.xsd.value cimport (

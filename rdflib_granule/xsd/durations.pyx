@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Durations."""
+"""Reads, writes and measures `xsd:duration` and the two types derived from it."""
 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Floats and doubles."""
+"""Reads and writes `xsd:float` and `xsd:double`, and promotes other numbers to them."""
 
 from libc.float cimport FLT_MIN
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, nextafter

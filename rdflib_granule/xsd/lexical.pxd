@@ -17,6 +17,9 @@ cdef int parse_strictly(
     Value* out, int row, const char* text, Py_ssize_t size, Arena arena
 ) except -1
 
+# Read an rdflib term, copying its text into the arena. Anything else gives ERROR.
+cdef int from_term(Value* out, object term, Arena arena) except -1
+
 # Give the kind of a row's values.
 cdef int row_kind(int row) noexcept
 

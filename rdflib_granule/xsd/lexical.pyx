@@ -7,6 +7,7 @@ from rdflib_granule.xsd cimport durations, exact, floating, moments
 from rdflib_granule.xsd.value cimport (
     ANY_URI,
     BASE64_BINARY,
+    BLANK,
     BOOLEAN,
     DECIMAL,
     DOUBLE,
@@ -15,14 +16,19 @@ from rdflib_granule.xsd.value cimport (
     HEX_BINARY,
     ILL_TYPED,
     INTEGER,
+    IRI,
     NO_DATATYPE,
     NO_ZONE,
     STRING,
+    TAGGED,
+    UNKNOWN,
     YEAR_MONTH_DURATION,
     Exact,
     set_boolean,
+    set_error,
     set_exact,
     set_kind,
+    set_tag,
     set_text,
 )
 
@@ -30,6 +36,8 @@ import re
 from binascii import a2b_base64, a2b_hex
 from decimal import Decimal
 from functools import cache
+
+from rdflib.term import BNode, Literal, URIRef
 
 from rdflib_granule.xsd.datatypes import DATATYPES, ROWS
 
@@ -106,6 +114,28 @@ cdef int parse_strictly(
     if not is_valid or (row > BASE64_BINARY and not passes_facets(out, row)):
         set_text(out, ILL_TYPED, text, size)
     out.datatype = row
+    return 0
+
+
+cdef inline bytes encoded(object text):
+    return str.encode(text, "utf-8", "surrogatepass")
+
+
+cdef int from_term(Value* out, object term, Arena arena) except -1:
+    if not isinstance(term, (Literal, URIRef, BNode)):
+        set_error(out)
+        return 0
+    cdef bytes text = encoded(term)
+    cdef int kind = IRI if isinstance(term, URIRef) else BLANK
+    set_text(out, kind, arena.copy(text, len(text)), len(text))
+    if not isinstance(term, Literal):
+        return 0
+    cdef bytes tag = encoded(term.language or term.datatype or "")
+    cdef int row = NO_DATATYPE if term.language else datatype_row(tag, len(tag))
+    if row != NO_DATATYPE or not tag:
+        return parse(out, row, out.text, out.size, arena)
+    out.kind = TAGGED if term.language else UNKNOWN
+    set_tag(out, arena.copy(tag, len(tag)), len(tag))
     return 0
 
 

@@ -2,8 +2,7 @@
 """The values of rdflib's terms, one at a time, for Python code."""
 
 from rdflib_granule.xsd cimport exact, order
-from rdflib_granule.xsd.lexical cimport passes_facets, row_kind
-from rdflib_granule.xsd.terms cimport from_term
+from rdflib_granule.xsd.lexical cimport from_term, passes_facets, row_kind
 from rdflib_granule.xsd.value cimport (
     DAY_TIME_DURATION,
     DECIMAL,
@@ -32,7 +31,7 @@ cdef dict OUTCOMES = {
 }
 
 
-cdef class Reading:
+cdef class TermValue:
     """A term's value, with the memory that it points into."""
 
     cdef Value value
@@ -45,12 +44,12 @@ cdef class Reading:
 
 def kind_of(term):
     """Give the kind of a term's value: ILL_TYPED if its text is outside the lexical space."""
-    return KINDS[Reading(term).value.kind]
+    return KINDS[TermValue(term).value.kind]
 
 
 def number(term):
     """Give the int, Decimal or float that a term stands for, or None if it is no number."""
-    cdef Reading read = Reading(term)
+    cdef TermValue read = TermValue(term)
     if read.value.kind in (FLOAT, DOUBLE):
         return read.value.real
     if read.value.kind == INTEGER:
@@ -60,7 +59,7 @@ def number(term):
 
 def compare(left, str symbol, right):
     """Apply SPARQL's `=`, `!=`, `<`, `<=`, `>` or `>=`. Its error is None."""
-    cdef Reading one = Reading(left), other = Reading(right)
+    cdef TermValue one = TermValue(left), other = TermValue(right)
     cdef int found
     if symbol in ("=", "!="):
         found = order.equal(&one.value, &other.value)
@@ -69,7 +68,7 @@ def compare(left, str symbol, right):
     return None if found == order.INCOMPARABLE else bool(found & OUTCOMES[symbol])
 
 
-def _collate(Reading left, Reading right):
+def _collate(TermValue left, TermValue right):
     return order.collate(&left.value, &right.value) - <int>order.SAME
 
 
@@ -78,7 +77,7 @@ cdef object collating = cmp_to_key(_collate)
 
 def sort_key(term):
     """Give a key that orders terms, and None, as ORDER BY does."""
-    return collating(Reading(term))
+    return collating(TermValue(term))
 
 
 def in_value_space(term, datatype):
@@ -86,7 +85,7 @@ def in_value_space(term, datatype):
 
     Give None for what is no literal, and where either datatype is not in the table.
     """
-    cdef Reading read = Reading(term)
+    cdef TermValue read = TermValue(term)
     cdef const Value* value = &read.value
     if not is_literal(value) or value.kind == UNKNOWN or datatype not in ROWS:
         return None

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Equality, order and truth."""
+"""SPARQL's comparisons of values, the order of ORDER BY, and the effective boolean value."""
 
 from libc.math cimport isnan
 from libc.stdint cimport int64_t, uint8_t

@@ -12,7 +12,7 @@ import pytest
 from rdflib import RDF, RDFS, XSD, Dataset, Literal
 
 import rdflib_granule as granule
-from rdflib_granule.engine import graphs, matching, planner
+from rdflib_granule.engine import named_graphs, planner, triple_patterns
 from tests.engine.test_generated import use_tiny_blocks
 from tests.generated_queries import PROLOGUE, oxigraph_answers, oxigraph_store, rdflib_answers
 from tests.store.generated import EX
@@ -179,8 +179,8 @@ def comparisons(seed, entailment, has_names):
 
 
 def use_the_ways_for_large_requests(monkeypatch):
-    monkeypatch.setattr(graphs, "_FEW_GRAPHS", 0)
-    monkeypatch.setattr(matching, "FEW_PREDICATES", 2)
+    monkeypatch.setattr(named_graphs, "_FEW_GRAPHS", 0)
+    monkeypatch.setattr(triple_patterns, "FEW_PREDICATES", 2)
     monkeypatch.setattr(planner, "_REORDERED_JOINS", 1)
 
 

@@ -1,6 +1,6 @@
 """Evaluates expressions over whole columns. Zero stands for an error, as it does for unbound.
 
-`compiler` makes a `Program` of an expression, out of `nodes`, `conditions` and the functions in
+`compiler` makes a `Program` of an expression, out of `nodes`, `predicates` and the functions in
 `functions`, `strings` and `extensions`. A program runs on batches of values, which an `Evaluator`
 reads from the dictionary. `accumulators` and `ordering` take such batches too.
 """

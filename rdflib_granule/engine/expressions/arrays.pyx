@@ -5,15 +5,8 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
-from rdflib_granule.engine.expressions.rows cimport (
-    KIND,
-    KIND_BITS,
-    LITERAL_ID,
-    Columns,
-    contents,
-    new_ids,
-    new_positions,
-)
+from rdflib_granule.engine.expressions.rows cimport Columns, contents, new_ids, new_positions
+from rdflib_granule.storage.ids cimport KIND, KIND_BITS, LITERAL
 from rdflib_granule.storage.terms cimport TermDictionary
 from rdflib_granule.xsd.arithmetic cimport as_double
 from rdflib_granule.xsd.order cimport value_hash
@@ -55,10 +48,10 @@ def equality_keys(TermDictionary terms not None, ids, bint single=True):
     for row in range(column.size):
         keys[row] = column.ids[0][row]
         look_ahead(reader, column, row)
-        if keys[row] & KIND == LITERAL_ID:
+        if keys[row] & KIND == LITERAL:
             reader.read(&value, keys[row])
             code = value_hash(&value, single)
-            keys[row] = <uint32_t>(code * 0x9E3779B97F4A7C15ULL >> 32) & ~KIND | LITERAL_ID
+            keys[row] = <uint32_t>(code * 0x9E3779B97F4A7C15ULL >> 32) & ~KIND | LITERAL
     return result
 
 
@@ -87,7 +80,7 @@ def quantities(TermDictionary terms not None, ids):
     cdef bint fits_doubles = True, fits_integers = True
     cdef Value value
     cdef int64_t* wholes
-    if column.size and column.ids[0][0] and column.ids[0][0] & KIND != LITERAL_ID:
+    if column.size and column.ids[0][0] and column.ids[0][0] & KIND != LITERAL:
         return None
     as_integers, as_doubles = new_positions(column.size, &wholes), np.empty(column.size)
     cdef double* reals = <double*>contents(as_doubles)

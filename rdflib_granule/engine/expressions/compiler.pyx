@@ -10,12 +10,12 @@ from functools import partial
 
 from rdflib.term import URIRef, Variable
 
-from rdflib_granule.engine.expressions import conditions, functions, nodes, strings
+from rdflib_granule.engine.expressions import functions, nodes, predicates, strings
 from rdflib_granule.engine.expressions.extensions import function_named
 from rdflib_granule.engine.expressions.program import Program
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.sparql.algebra import Aggregate, Call, Exists
-from rdflib_granule.sparql.analysis import VOLATILE
+from rdflib_granule.sparql.analysis import VOLATILE, flattened
 from rdflib_granule.xsd.value import Arena
 
 cdef enum:
@@ -56,18 +56,6 @@ cdef bint is_constant(object expression) except -1:
     return isinstance(expression, str) and type(expression) is not Variable
 
 
-cdef list operands_of_chain(object call):
-    """Give the operands of `&&` or `||`, however it is bracketed."""
-    cdef list operands = [], pending = [call]
-    while pending:
-        expression = pending.pop()
-        if is_call(expression, call.function):
-            pending += expression.arguments[::-1]
-        else:
-            operands.append(expression)
-    return operands
-
-
 @cython.final
 cdef class Compiler:
     cdef dict inputs
@@ -82,7 +70,7 @@ cdef class Compiler:
         if type(expression) is Variable or type(expression) is Aggregate:
             return nodes.Input(self._column(expression))
         if type(expression) is Exists:
-            return conditions.Supplied(self._column(expression))
+            return predicates.Exists(self._column(expression))
         if type(expression) is not Call:
             if self._arena is None:
                 self._arena = Arena()
@@ -113,16 +101,16 @@ cdef class Compiler:
             return self._arithmetic(call)
         operands = self._nodes(arguments)
         if name in ("<", "<=", ">", ">="):
-            return conditions.Comparison(name, *operands)
+            return predicates.Comparison(name, *operands)
         if name in ("=", "!="):
-            node = conditions.Equal(*operands, have_ids(operands))
-            return node if name == "=" else conditions.Not(node)
+            node = predicates.Equal(*operands, have_ids(operands))
+            return node if name == "=" else predicates.Not(node)
         if name == "!":
-            return conditions.Not(*operands)
+            return predicates.Not(*operands)
         if name == "SAMETERM":
-            return conditions.SameTerm(*operands, have_ids(operands))
+            return predicates.SameTerm(*operands, have_ids(operands))
         if name in ("BOUND", "ISIRI", "ISBLANK", "ISLITERAL"):
-            return conditions.KindTest(name, *operands, have_ids(operands))
+            return predicates.KindTest(name, *operands, have_ids(operands))
         if name == "IF":
             return nodes.If(*operands)
         if name == "COALESCE":
@@ -145,15 +133,15 @@ cdef class Compiler:
     cdef object _among(self, object operand, object choices):
         if type(operand) is Variable and len(choices) <= SHORT_LIST:
             tests = [self.node(Call("=", (operand, choice))) for choice in choices]
-            return tests[0] if len(tests) == 1 else conditions.Connective(True, tests)
-        return conditions.Among(self.node(operand), self._nodes(choices))
+            return tests[0] if len(tests) == 1 else predicates.Connective(True, tests)
+        return predicates.Among(self.node(operand), self._nodes(choices))
 
     cdef object _connective(self, object call):
         """Read `?x = 1 || ?x = 2` as an IN, and `?x != 1 && ?x != 2` as a NOT IN."""
         cdef bint is_or = call.function == "||"
         cdef dict choices = {}
         cdef list others = []
-        for operand in operands_of_chain(call):
+        for operand in flattened(call.function, call.arguments):
             if is_call(operand, "=" if is_or else "!="):
                 left, right = operand.arguments[:: -1 if is_constant(operand.arguments[0]) else 1]
                 if type(left) is Variable and is_constant(right):
@@ -162,8 +150,8 @@ cdef class Compiler:
             others.append(self.node(operand))
         lists = [self._among(variable, terms) for variable, terms in choices.items()]
         if not is_or:
-            lists = [conditions.Not(node) for node in lists]
-        return conditions.Connective(is_or, lists + others)
+            lists = [predicates.Not(node) for node in lists]
+        return predicates.Connective(is_or, lists + others)
 
 
 cdef bint have_ids(tuple operands) except -1:

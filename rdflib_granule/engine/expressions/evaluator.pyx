@@ -3,7 +3,7 @@
 
 from libc.string cimport memchr, memcpy, strlen
 
-from rdflib_granule.engine.expressions.rows cimport IRI_ID, KIND, KIND_BITS
+from rdflib_granule.storage.ids cimport IRI as IRI_ID, KIND, KIND_BITS
 from rdflib_granule.storage.strings cimport NOTE_MARK, STORED_LIMIT, Entry, StringTable
 from rdflib_granule.storage.terms cimport BLANK_SHAPE, IRI_SHAPE, STRING_SHAPE, TYPED_SHAPE, Text
 from rdflib_granule.xsd.canonical cimport spell

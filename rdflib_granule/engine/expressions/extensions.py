@@ -19,8 +19,6 @@ from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.workarounds import custom_function
 from rdflib_granule.xsd.datatypes import ROWS
 
-# Slow to import, and until somebody has imported it, nothing can have been registered.
-
 
 def require_functions(algebra: object) -> None:
     """Refuse an unregistered function, whether or not a row would reach it."""

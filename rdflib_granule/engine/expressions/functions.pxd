@@ -4,7 +4,7 @@
 # capitals. The compiler makes a `Function` for each place of call and checks no types.
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
-from rdflib_granule.xsd.value cimport Value
+from rdflib_granule.xsd.value cimport Value, set_error
 
 
 cdef class Function:
@@ -19,3 +19,8 @@ cdef class Function:
     cdef int call(
         self, Evaluator evaluator, Value* out, const Value** arguments, Py_ssize_t count
     ) except -1
+
+
+cdef inline int undefined(Value* out) noexcept:
+    set_error(out)
+    return 0

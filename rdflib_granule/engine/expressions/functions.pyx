@@ -2,9 +2,10 @@
 """SPARQL's functions on terms, numbers and dates (Query 17.4.2, 17.4.4, 17.4.5), and casts."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.string cimport strlen
 
+from rdflib_granule.sparql.characters cimport Place, has_scheme, is_digit, is_letter
+from rdflib_granule.storage.utf8 cimport decoded
 from rdflib_granule.xsd.arithmetic cimport Unary, unary
 from rdflib_granule.xsd.canonical cimport spell
 from rdflib_granule.xsd.casts cimport cast
@@ -35,7 +36,7 @@ from uuid import uuid4
 
 from rdflib.term import Literal, Node
 
-from rdflib_granule.sparql.terms import resolved
+from rdflib_granule.sparql.iris import resolved
 from rdflib_granule.xsd import arithmetic
 
 ctypedef int (*Kernel)(Evaluator, Value*, const Value**) except -1
@@ -55,22 +56,9 @@ cdef class Function:
         raise NotImplementedError
 
 
-cdef inline int undefined(Value* out) noexcept:
-    set_error(out)
-    return 0
-
-
 cdef int set_bytes(Evaluator evaluator, Value* out, int kind, bytes text) except -1:
     set_text(out, kind, evaluator.arena.copy(text, len(text)), len(text))
     return 0
-
-
-cdef inline bint is_letter(char character) noexcept:
-    return c"a" <= character | 0x20 <= c"z"
-
-
-cdef inline bint is_digit(char character) noexcept:
-    return c"0" <= character <= c"9"
 
 
 cdef int string_of(Evaluator evaluator, Value* out, const Value** arguments) except -1:
@@ -144,27 +132,17 @@ cdef int tagged(Evaluator evaluator, Value* out, const Value** arguments) except
     return 0
 
 
-cdef bint has_scheme(const Value* iri) noexcept:
-    cdef Py_ssize_t at
-    cdef char character
-    for at in range(iri.size):
-        character = iri.text[at]
-        if not (is_letter(character) or at and (is_digit(character) or character in b"+.-")):
-            return at > 0 and character == c":"
-    return False
-
-
 cdef int iri_of(Evaluator evaluator, Value* out, const Value** arguments) except -1:
     cdef const Value* text = arguments[0]
+    cdef Place start = <Place>text.text
     if text.kind == IRI:
         out[0] = text[0]
     elif text.kind != STRING:
         set_error(out)
-    elif has_scheme(text) or not evaluator.execution.base:
+    elif has_scheme(start, start + text.size) or not evaluator.execution.base:
         set_text(out, IRI, text.text, text.size)
     else:
-        relative = PyUnicode_DecodeUTF8(text.text, text.size, "surrogatepass")
-        iri = resolved(relative, evaluator.execution.base)
+        iri = resolved(decoded(start, text.size), evaluator.execution.base)
         set_bytes(evaluator, out, IRI, iri.encode("utf-8", "surrogatepass"))
     return 0
 

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""The nodes that give values: leaves, calls, arithmetic, IF and COALESCE."""
+"""The expression nodes that give values: variables, constants, calls, arithmetic, IF, COALESCE."""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
@@ -8,10 +8,10 @@ from libc.string cimport memcpy
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.functions cimport Function
 from rdflib_granule.engine.expressions.program cimport Batch, Node, Operand, cell, evaluate, take
-from rdflib_granule.engine.expressions.rows cimport KIND_BITS
+from rdflib_granule.storage.ids cimport KIND_BITS
 from rdflib_granule.xsd.arithmetic cimport add, divide, multiply, subtract
+from rdflib_granule.xsd.lexical cimport from_term
 from rdflib_granule.xsd.order cimport NO, UNDEFINED, YES
-from rdflib_granule.xsd.terms cimport from_term
 from rdflib_granule.xsd.value cimport ERROR, LARGE, Arena, Value, set_error
 
 ctypedef int (*Operation)(Value*, const Value*, const Value*, Arena) except -1

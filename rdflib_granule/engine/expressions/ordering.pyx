@@ -9,13 +9,13 @@ from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.program cimport BATCH, Batches, Program
 from rdflib_granule.engine.expressions.retention cimport Retained
 from rdflib_granule.engine.expressions.rows cimport (
-    KIND_BITS,
     Columns,
     contents,
     new_ids,
     new_positions,
     zero_extended,
 )
+from rdflib_granule.storage.ids cimport KIND_BITS
 from rdflib_granule.storage.strings cimport Buffer
 from rdflib_granule.xsd.order cimport GREATER, LESS, SAME, collate, sort_prefix
 from rdflib_granule.xsd.value cimport IRI, STRING, Value

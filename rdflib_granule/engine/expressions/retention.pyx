@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""An array of values with their text, in memory proportional to what it holds now."""
+"""Copies of values that outlive their batch, for aggregates and for ORDER BY with a LIMIT."""
 
 cimport cython
 

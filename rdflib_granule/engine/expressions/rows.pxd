@@ -4,14 +4,6 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from rdflib_granule.storage.strings cimport Buffer
 
-# As in storage/ids.py.
-cdef enum:
-    KIND = 3
-    KIND_BITS = 2
-    IRI_ID = 0
-    BLANK_ID = 1
-    LITERAL_ID = 2
-
 
 cdef class Columns:
     cdef const uint32_t** ids

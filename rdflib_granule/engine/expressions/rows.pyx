@@ -7,6 +7,7 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.stdint cimport UINT32_MAX
 from libc.string cimport memset
 
+from rdflib_granule.storage.ids cimport KIND_BITS
 from rdflib_granule.storage.strings cimport STORED_LIMIT, StringTable
 from rdflib_granule.storage.terms cimport TermDictionary
 

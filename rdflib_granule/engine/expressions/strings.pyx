@@ -6,15 +6,15 @@ takes 165 MB to install and 90 ms to import.
 """
 
 cimport cython
-from cpython.unicode cimport Py_UNICODE_TOLOWER, Py_UNICODE_TOUPPER, PyUnicode_DecodeUTF8
+from cpython.unicode cimport Py_UNICODE_TOLOWER, Py_UNICODE_TOUPPER
 from libc.math cimport INFINITY, floor
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from rdflib_granule.engine.expressions.functions cimport Function
-from rdflib_granule.engine.expressions.utf8 cimport decode, find, length, skip
+from rdflib_granule.engine.expressions.functions cimport Function, undefined
+from rdflib_granule.storage.utf8 cimport decode, decoded, find, length, skip
 from rdflib_granule.xsd.arithmetic cimport as_double
-from rdflib_granule.xsd.value cimport is_number, set_boolean, set_error, set_integer
+from rdflib_granule.xsd.value cimport is_number, set_boolean, set_integer
 
 from functools import partial
 
@@ -32,11 +32,6 @@ cdef char* reserve(Evaluator evaluator, Py_ssize_t size, str function) except NU
         )
     spend_on(evaluator, size)
     return evaluator.arena.allocate(size + 1)
-
-
-cdef inline int undefined(Value* out) noexcept:
-    set_error(out)
-    return 0
 
 
 cdef inline uint8_t small(uint8_t byte) noexcept:
@@ -128,8 +123,8 @@ cdef int recase(Evaluator evaluator, Value* out, const Value* text, bint upward)
     if not seen & 0x8080808080808080ULL or not changes_beyond_ascii(source, size, upward):
         set_like(out, text, room, size)
         return 0
-    cdef str decoded = PyUnicode_DecodeUTF8(text.text, size, "surrogatepass")
-    cdef bytes changed = (decoded.upper() if upward else decoded.lower()).encode(
+    cdef str string = decoded(text.text, size)
+    cdef bytes changed = (string.upper() if upward else string.lower()).encode(
         "utf-8", "surrogatepass"
     )
     if len(changed) > size:
@@ -311,15 +306,15 @@ cdef object offered(Kernel kernel):
 
 
 def _matches():
-    from rdflib_granule.engine.expressions.regex.functions import Matches
+    from rdflib_granule.engine.expressions.regex.functions import FnMatches
 
-    return Matches()
+    return FnMatches()
 
 
 def _replace():
-    from rdflib_granule.engine.expressions.regex.functions import Replace
+    from rdflib_granule.engine.expressions.regex.functions import FnReplace
 
-    return Replace()
+    return FnReplace()
 
 
 FUNCTIONS = {

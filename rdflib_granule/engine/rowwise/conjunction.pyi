@@ -8,7 +8,7 @@ from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Relation
 
 @final
-class Pattern:
+class SlotPattern:
     def __new__(
         cls,
         number: int,
@@ -16,10 +16,10 @@ class Pattern:
         slots: Sequence[int],
         named: Sequence[bool],
         path: Callable[[Execution, Reasoner, int, int], Relation] | None,
-    ) -> Pattern: ...
+    ) -> SlotPattern: ...
 
 @final
 class Conjunction(Step):
     def __new__(
-        cls, patterns: list[Pattern], conditions: list[Expression], then: Step
+        cls, patterns: list[SlotPattern], conditions: list[Expression], then: Step
     ) -> Conjunction: ...

@@ -7,6 +7,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 from rdflib_granule.engine.rowwise.search cimport Search, Step
 from rdflib_granule.engine.rowwise.steps cimport Expression
 from rdflib_granule.entailment.probes cimport Probe, Visitor
+from rdflib_granule.storage.lexical cimport other_spelling, respelled_id
 
 from rdflib_granule.engine.rowwise.search import NeedsBlocks
 
@@ -31,7 +32,7 @@ cdef enum Tier:
 
 
 @cython.final
-cdef class Pattern:
+cdef class SlotPattern:
     """A triple pattern, as the slots of its graph and its terms. The default graph's is zero.
 
     `named` tells for each term whether the request gives it. A path has no slot: `path` gives
@@ -114,9 +115,9 @@ cdef class Pattern:
         # The relation of a path sees to this itself.
         if self.path is not None:
             return 0
-        return search.normal_forms[self.object] or search.other_spelling(
-            search.row[self.object], False
-        )
+        if search.normal_forms[self.object] or not search.has_typed_strings:
+            return search.normal_forms[self.object]
+        return other_spelling(search.terms, search.row[self.object])
 
     cdef int holds(self, Search search, Probe probe) except -1:
         cdef uint32_t subject = search.row[self.subject], second
@@ -155,11 +156,11 @@ cdef class Conjunction(Step):
         return self._extend(search, pending) if pending else self._then.run(search)
 
     cdef int _test_patterns(self, Search search, uint64_t* pending, bint only_cheap) except -1:
-        cdef Pattern pattern
+        cdef SlotPattern pattern
         cdef Py_ssize_t at
         for at in range(len(self._patterns)):
             if pending[0] >> at & 1:
-                pattern = <Pattern>self._patterns[at]
+                pattern = <SlotPattern>self._patterns[at]
                 if pattern.is_bound(search) and (not only_cheap or pattern.is_cheap(search)):
                     if not pattern.holds(search, pattern.probe(search)):
                         return False
@@ -180,13 +181,15 @@ cdef class Conjunction(Step):
     cdef int _extend(self, Search search, uint64_t pending) except -1:
         cdef Py_ssize_t at, best = 0
         cdef int64_t count, least = INT64_MAX
+        cdef SlotPattern pattern
         cdef int tier
         for tier in range(OPEN + 1):
             for at in range(len(self._patterns)):
                 if least <= (1 if tier == JOINED else MODEST_GROWTH):
                     break
-                if pending >> at & 1 and (<Pattern>self._patterns[at]).tier(search) == tier:
-                    count = (<Pattern>self._patterns[at]).count(search, min(least, search.budget))
+                pattern = <SlotPattern>self._patterns[at]
+                if pending >> at & 1 and pattern.tier(search) == tier:
+                    count = pattern.count(search, min(least, search.budget))
                     if count < least:
                         best, least = at, count
         if search.is_exhaustive and least > search.budget:
@@ -204,7 +207,7 @@ cdef class Loop(Visitor):
 
     cdef Search search
     cdef Conjunction conjunction
-    cdef Pattern pattern
+    cdef SlotPattern pattern
     cdef Probe probe
     cdef uint64_t pending
     cdef int64_t expected, seen, budget
@@ -213,7 +216,7 @@ cdef class Loop(Visitor):
     cdef uint32_t first_spelling
 
     cdef int run(self) except -1:
-        cdef Pattern pattern = self.pattern
+        cdef SlotPattern pattern = self.pattern
         cdef uint32_t* row = self.search.row
         if pattern.has_predicate(self.search):
             return self._match(pattern.probe(self.search))
@@ -230,7 +233,7 @@ cdef class Loop(Visitor):
 
     cdef int _match(self, Probe probe) except -1:
         cdef Search search = self.search
-        cdef Pattern pattern = self.pattern
+        cdef SlotPattern pattern = self.pattern
         cdef uint32_t subject = search.row[pattern.subject], obj = search.row[pattern.object]
         if subject and obj:
             return pattern.holds(search, probe) and self.conjunction.proceed(search, self.pending)
@@ -282,5 +285,7 @@ cdef class Loop(Visitor):
             return self.probe.holds(other, self.first_spelling)
         if self.open_slot != self.pattern.object or self.pattern.path is not None:
             return False
-        cdef uint32_t plain = self.search.other_spelling(other, True)
+        if not self.search.has_typed_strings:
+            return False
+        cdef uint32_t plain = respelled_id(self.search.terms, other, False, False)
         return plain and self.probe.holds(self.search.row[self.pattern.subject], plain)

@@ -17,9 +17,9 @@ from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions.compiler import SOLUTION, compiled
 from rdflib_granule.engine.join_order import in_order
 from rdflib_granule.engine.materialized import Materialized
-from rdflib_granule.engine.paths import End, Paths, unfolded
+from rdflib_granule.engine.paths import End, Paths, can_unfold, unfolded
 from rdflib_granule.engine.rowwise import steps
-from rdflib_granule.engine.rowwise.conjunction import Conjunction, Pattern
+from rdflib_granule.engine.rowwise.conjunction import Conjunction, SlotPattern
 from rdflib_granule.engine.rowwise.search import SLOTS, NeedsBlocks, Step
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Relation
@@ -44,7 +44,7 @@ class _Place(NamedTuple):
         return _Place(self.graph, self.outer.union(in_scope(pattern)))
 
 
-class Planner:
+class RowPlanner:
     """`given` are the variables that the caller binds. They count as constants."""
 
     def __init__(self, given: Iterable[Variable]) -> None:
@@ -85,7 +85,7 @@ class Planner:
         """`early` are conditions on variables that the pattern always binds."""
         match pattern:
             case a.Bgp(triples):
-                if any(type(p) in (a.Inverse, a.Sequence, a.Alternative) for _, p, _ in triples):
+                if can_unfold(triples):
                     return self._plan(a.join(*map(unfolded, triples)), place, then, early)
                 patterns = [self._pattern(triple, triples, place) for triple in triples]
                 checks = [self._expression(each.expression, place) for each in early]
@@ -186,7 +186,9 @@ class Planner:
     def _is_named(self, term: object) -> bool:
         return type(term) is not Variable or term in self._given
 
-    def _pattern(self, triple: a.Triple, beside: tuple[a.Triple, ...], place: _Place) -> Pattern:
+    def _pattern(
+        self, triple: a.Triple, beside: tuple[a.Triple, ...], place: _Place
+    ) -> SlotPattern:
         subject, predicate, obj = triple
         if isinstance(predicate, Identifier):
             self._sensitive.add(predicate)
@@ -199,7 +201,7 @@ class Planner:
             slot, path = _UNBOUND, partial(_path_relation, predicate, anywhere)
         self.pattern_count += 1
         slots, named = (self.slot(subject), slot, self.slot(obj)), list(map(self._is_named, triple))
-        return Pattern(self.pattern_count - 1, place.graph, slots, named, path)
+        return SlotPattern(self.pattern_count - 1, place.graph, slots, named, path)
 
 
 def _path_relation(

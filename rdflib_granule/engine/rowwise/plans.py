@@ -13,7 +13,7 @@ from rdflib_granule.engine.execution import Execution, Options
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.modifiers import Modifiers
 from rdflib_granule.engine.queries import Answer, answer_from, sought
-from rdflib_granule.engine.rowwise.planner import Planner
+from rdflib_granule.engine.rowwise.planner import RowPlanner
 from rdflib_granule.engine.rowwise.search import NeedsBlocks, Search
 from rdflib_granule.engine.spellings import normal_form
 from rdflib_granule.engine.table import Table, concatenated
@@ -45,7 +45,7 @@ class Plan:
         self._is_streamed = not (body.order_by or body.distinct or body.having or is_grouped(body))
         needed = {*given, *mentioned(rest), *(in_scope(pattern) if is_grouped(body) else ())}
         self._columns = tuple(v for v in dict.fromkeys([*in_scope(pattern), *given]) if v in needed)
-        planner = Planner(given)
+        planner = RowPlanner(given)
         self._first = planner.first_step(pattern, self._columns)
         self._pattern_count, self._supplies_terms = planner.pattern_count, bool(planner.supplied)
         self._given = [(variable, planner.slot(variable)) for variable in given]

@@ -29,8 +29,6 @@ cdef class Search:
 
     cdef Evaluator evaluator(self)
     cdef int emit(self, const int* slots, Py_ssize_t count) except -1
-    cdef uint32_t other_spelling(self, uint32_t id_, bint only_if_typed) except? 0
-    cdef int same(self, uint32_t one, uint32_t other) except -1
     cdef int supply(self, int slot, uint32_t id_) except -1
     cdef int _overdraw(self) except -1
 

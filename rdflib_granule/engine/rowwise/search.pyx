@@ -4,20 +4,14 @@
 cimport cython
 
 from rdflib_granule.engine.expressions.rows cimport new_ids
-from rdflib_granule.storage.strings cimport Entry
-from rdflib_granule.storage.terms cimport STRING_SHAPE, TYPED_SHAPE, Text
+from rdflib_granule.storage.lexical cimport has_typed_strings, other_spelling
 
 from rdflib_granule.entailment.vocabulary import NOTHING, THING
 
 cdef enum:
-    # As in ids.py.
-    KIND = 3
-    KIND_BITS = 2
-    LITERAL = 2
     STEPS_BETWEEN_CHECKS = 1 << 14
 
 SLOTS = ROW_SIZE
-cdef bytes XSD_STRING = b"http://www.w3.org/2001/XMLSchema#string"
 cdef uint32_t TOP = THING, BOTTOM = NOTHING
 
 
@@ -55,9 +49,7 @@ cdef class Search:
 
     def solutions(self, Step first not None, tuple variables):
         """Run the steps. Give a column for each variable that the last emits, and their length."""
-        self.has_typed_strings = self.terms.stems.find(
-            Entry(TYPED_SHAPE, XSD_STRING, len(XSD_STRING))
-        )
+        self.has_typed_strings = has_typed_strings(self.terms)
         if self._limit:
             first.run(self)
         cdef Py_ssize_t width = len(variables), size = max(self._count - self._offset, 0), at, row
@@ -92,24 +84,6 @@ cdef class Search:
         self.budget = STEPS_BETWEEN_CHECKS
         return 0
 
-    cdef uint32_t other_spelling(self, uint32_t id_, bint only_if_typed) except? 0:
-        """Give the id of `"a"` for that of `"a"^^xsd:string`, and the reverse; otherwise zero."""
-        cdef Entry tail, stem
-        if not self.has_typed_strings or id_ & KIND != LITERAL:
-            return 0
-        self.terms.tails.read(id_ >> KIND_BITS, &tail)
-        self.terms.stems.read(tail.tag, &stem)
-        cdef Text text = Text(tail.text, tail.size)
-        if stem.tag == TYPED_SHAPE and stem.text[:stem.size] == XSD_STRING:
-            return self.terms.string_id(text, Text(b"", 0), False)
-        if stem.tag == STRING_SHAPE and not stem.size and not only_if_typed:
-            return self.terms.typed_id(text, Text(XSD_STRING, len(XSD_STRING)), False)
-        return 0
-
-    cdef int same(self, uint32_t one, uint32_t other) except -1:
-        """Tell whether two ids, neither of them zero, are one term to SPARQL."""
-        return one == other or self.other_spelling(one, False) == other
-
     cdef int supply(self, int slot, uint32_t id_) except -1:
         """Bind a slot as VALUES and BIND do, and tell whether it agrees with what the slot held."""
         # Patterns answer these as if they named them, which only the block engine arranges.
@@ -117,4 +91,6 @@ cdef class Search:
             raise NeedsBlocks
         if not self.row[slot]:
             self.row[slot] = id_
-        return not id_ or self.same(self.row[slot], id_)
+        if not id_ or self.row[slot] == id_:
+            return True
+        return self.has_typed_strings and other_spelling(self.terms, id_) == self.row[slot]

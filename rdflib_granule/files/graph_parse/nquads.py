@@ -16,7 +16,7 @@ from rdflib.namespace import XSD
 from rdflib_granule.files.problems import LARGEST_TERM, Irregular
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.storage.lexical import has_datatype
-from rdflib_granule.storage.nquads import Scanner
+from rdflib_granule.storage.nquads import QuadScanner
 from rdflib_granule.storage.terms import TermDictionary
 
 # rdflib refuses white space and quotes in an IRI, and logs a warning for the other marks.
@@ -31,7 +31,7 @@ class _Rows:
 
     def __init__(self, terms: TermDictionary, graph: int) -> None:
         self._terms = terms
-        self._scanner, self._rows = Scanner(terms, f"n{uuid4().hex}", graph), bytearray()
+        self._scanner, self._rows = QuadScanner(terms, f"n{uuid4().hex}", graph), bytearray()
 
     def scan(self, lines: bytes) -> None:
         rows = self._scanner.scan(lines)

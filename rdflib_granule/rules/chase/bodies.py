@@ -8,10 +8,10 @@ from functools import partial
 
 from rdflib_granule.engine.conjunction import Check, Conjunction
 from rdflib_granule.engine.execution import Execution, Options
-from rdflib_granule.engine.matching import Match
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.table import UNIT, Table, concatenated
 from rdflib_granule.engine.templates import instantiate
+from rdflib_granule.engine.triple_patterns import Match
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.lazy import lazy

@@ -12,7 +12,7 @@ from typing import Final
 import numpy as np
 from rdflib.term import URIRef
 
-from rdflib_granule.engine.paths import Closure
+from rdflib_granule.engine.paths import TransitiveClosure
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import Composition, either
 from rdflib_granule.entailment.facts import columns_of, path_index
@@ -102,8 +102,10 @@ class World(Reasoner):
         if not steps.size or (self.rdfs is not None and self.rdfs.is_transitive(predicate)):
             return steps
         if COMPUTED.isdisjoint(spellings):
-            return Closure(steps, path_index(self.data, spellings))
-        return Closure(steps, Hierarchy.build({Kind.SUBSUMED: np.column_stack(columns_of(steps))}))
+            return TransitiveClosure(steps, path_index(self.data, spellings))
+        return TransitiveClosure(
+            steps, Hierarchy.build({Kind.SUBSUMED: np.column_stack(columns_of(steps))})
+        )
 
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
         relation = self._relation(predicate, COMPUTED)

@@ -38,7 +38,7 @@ class PatternParser(ExpressionParser):
             select = yield from self.modified((yield from self.where()), projection)
             self.expect("}")
             return select, ()
-        group, block = _Group(), Block(PATTERN)
+        group, block = _OpenGroup(), Block(PATTERN)
         conditions: list[a.Expression] = []
         while True:
             if self.sees_triple():
@@ -53,7 +53,7 @@ class PatternParser(ExpressionParser):
                 block = Block(PATTERN)
             self.accept(".")
 
-    def _part(self, group: _Group) -> Steps[None]:
+    def _part(self, group: _OpenGroup) -> Steps[None]:
         if self.word == "{":
             choices = [(yield from self.group())]
             while self.accept("UNION"):
@@ -237,7 +237,7 @@ def _union(choices: list[a.Pattern]) -> a.Union:
     return a.Union(tuple(chain.from_iterable(nests)))
 
 
-class _Group:
+class _OpenGroup:
     """The pattern between a pair of braces, as far as it has been read."""
 
     def __init__(self) -> None:

@@ -12,8 +12,8 @@ from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.sparql.nesting import recursive
-from rdflib_granule.sparql.prepared.syntax import SyntaxReader
 from rdflib_granule.sparql.prepared.triples import triples_of
+from rdflib_granule.sparql.prepared.untranslated import SyntaxReader
 
 
 class TranslatedReader(SyntaxReader):

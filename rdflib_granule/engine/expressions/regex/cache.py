@@ -6,7 +6,7 @@ from collections.abc import Callable
 from threading import Lock
 from typing import Final
 
-from rdflib_granule.engine.expressions.regex.machine import Program
+from rdflib_granule.engine.expressions.regex.machine import Regex
 from rdflib_granule.engine.expressions.regex.syntax import InvalidPattern, parse
 
 # In instructions of 48 bytes. A program also holds up to 64 kB of what its classes have answered.
@@ -18,13 +18,13 @@ class _Cache:
     """Drops the oldest programs once together they weigh too much."""
 
     def __init__(self) -> None:
-        self._entries: dict[tuple[bytes, bytes, bool], tuple[Program | None, int]] = {}
+        self._entries: dict[tuple[bytes, bytes, bool], tuple[Regex | None, int]] = {}
         self._weight = 0
         self._lock = Lock()
 
     def compiled(
         self, pattern: bytes, flags: bytes, captures: bool, check: Callable[[], None]
-    ) -> Program | None:
+    ) -> Regex | None:
         """Give the program of a pattern in UTF-8, or None if it is invalid."""
         check()
         key = pattern, flags, captures

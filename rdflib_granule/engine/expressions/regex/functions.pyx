@@ -6,7 +6,7 @@ from libc.string cimport memchr, memcmp, memcpy
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.functions cimport Function
-from rdflib_granule.engine.expressions.regex.machine cimport Matcher, Program
+from rdflib_granule.engine.expressions.regex.machine cimport Matcher, Regex
 from rdflib_granule.engine.expressions.strings cimport (
     MAX_TEXT,
     is_string,
@@ -35,7 +35,7 @@ cdef inline void give_back(Matcher matcher) noexcept:
     spare = matcher
 
 
-cdef inline bint finds(Evaluator evaluator, Program program, const char* text, size_t n) except -1:
+cdef inline bint finds(Evaluator evaluator, Regex program, const char* text, size_t n) except -1:
     if program.literal is not None:
         spend_on(evaluator, n)
         return program.find_literal(text, n, 0) >= 0
@@ -53,27 +53,27 @@ cdef inline bint spells(const Value* value, bytes text) noexcept:
 
 
 @cython.final
-cdef class Pattern:
+cdef class KnownPattern:
     """A pattern and its flags, with their program or None if they make an error."""
 
     cdef bytes text, flags
-    cdef Program program
+    cdef Regex program
 
 
 cdef class OnPattern(Function):
     """Remembers the last pattern, which is nearly always the next one too."""
 
-    cdef Pattern _last
+    cdef KnownPattern _last
     cdef bint _replaces
 
-    cdef Program program(self, Evaluator evaluator, const Value* text, const Value* flags):
+    cdef Regex program(self, Evaluator evaluator, const Value* text, const Value* flags):
         if text.kind != STRING or (flags != NULL and flags.kind != STRING):
             return None
-        cdef Pattern pattern = self._last
+        cdef KnownPattern pattern = self._last
         spend_on(evaluator, text.size)
         if pattern is not None and spells(text, pattern.text) and spells(flags, pattern.flags):
             return pattern.program
-        pattern = Pattern.__new__(Pattern)
+        pattern = KnownPattern.__new__(KnownPattern)
         pattern.text = text.text[:text.size]
         pattern.flags = b"" if flags == NULL else flags.text[:flags.size]
         pattern.program = compiled(
@@ -86,13 +86,13 @@ cdef class OnPattern(Function):
 
 
 @cython.final
-cdef class Matches(OnPattern):
+cdef class FnMatches(OnPattern):
     cdef int call(
         self, Evaluator evaluator, Value* out, const Value** arguments, Py_ssize_t count
     ) except -1:
         cdef const Value* text = arguments[0]
         cdef const Value* flags = arguments[2] if count > 2 else NULL
-        cdef Program program = self.program(evaluator, arguments[1], flags)
+        cdef Regex program = self.program(evaluator, arguments[1], flags)
         if program is None or not is_string(text):
             set_error(out)
         else:
@@ -168,7 +168,7 @@ cdef int expand(
 
 
 @cython.final
-cdef class Replace(OnPattern):
+cdef class FnReplace(OnPattern):
     def __cinit__(self):
         self._replaces = True
 
@@ -178,7 +178,7 @@ cdef class Replace(OnPattern):
         cdef const Value* text = arguments[0]
         cdef const Value* template = arguments[2]
         cdef const Value* flags = arguments[3] if count > 3 else NULL
-        cdef Program program = self.program(evaluator, arguments[1], flags)
+        cdef Regex program = self.program(evaluator, arguments[1], flags)
         set_error(out)
         if program is None or not is_string(text) or template.kind != STRING:
             return 0

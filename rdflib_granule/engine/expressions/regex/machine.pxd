@@ -39,7 +39,7 @@ ctypedef struct Frame:
 
 
 @cython.final
-cdef class Program:
+cdef class Regex:
     cdef Instruction* code
     cdef readonly Py_ssize_t size
     cdef readonly Py_ssize_t groups
@@ -67,7 +67,7 @@ cdef class Program:
 cdef class Matcher:
     cdef object _execution
     cdef Py_ssize_t _fuel
-    cdef Program _program
+    cdef Regex _program
     cdef const uint8_t* _text
     cdef Py_ssize_t _size
     cdef Py_ssize_t _steps
@@ -81,7 +81,7 @@ cdef class Matcher:
     cdef Py_ssize_t _slot_count
 
     # Turn to a text. `execution.check()` is called now and then, and raises once the time is up.
-    cdef int start(self, Program program, const char* text, Py_ssize_t size, execution) except -1
+    cdef int start(self, Regex program, const char* text, Py_ssize_t size, execution) except -1
     # Find the first match in the text, or the one after the last found.
     cdef bint advance(self) except -1
     # Let go of the request, and of the memory that a hard text took.

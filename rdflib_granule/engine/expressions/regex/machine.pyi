@@ -26,7 +26,7 @@ class Op(IntEnum):
     ATOMIC = 19
     ACCEPT = 20
 
-class Program:
+class Regex:
     def __init__(
         self, code: Sequence[tuple[Op, int | CharacterClass]], groups: int, excerpt: str
     ) -> None: ...

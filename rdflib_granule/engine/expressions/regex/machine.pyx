@@ -14,7 +14,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
 from libc.string cimport memchr, memcmp, memcpy, memset
 
-from rdflib_granule.engine.expressions.utf8 cimport decode, find, is_continuation, width
+from rdflib_granule.storage.utf8 cimport decode, find, is_continuation, width
 
 from rdflib_granule.errors import LimitExceeded
 
@@ -51,7 +51,7 @@ cdef void* checked(void* memory) except NULL:
 
 
 @cython.final
-cdef class Program:
+cdef class Regex:
     """A compiled regular expression. Threads may share one."""
 
     def __init__(self, list code, Py_ssize_t groups, str excerpt):
@@ -204,7 +204,7 @@ cdef class Matcher:
         PyMem_Free(self._visits)
         PyMem_Free(self.slots)
 
-    cdef int start(self, Program program, const char* text, Py_ssize_t size, execution) except -1:
+    cdef int start(self, Regex program, const char* text, Py_ssize_t size, execution) except -1:
         cdef Py_ssize_t count = 2 * program.groups + 2
         if count > self._slot_count:
             self.slots = <Py_ssize_t*>checked(PyMem_Realloc(self.slots, count * sizeof(Py_ssize_t)))

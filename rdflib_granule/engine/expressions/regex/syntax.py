@@ -17,7 +17,7 @@ from typing import Final
 from rdflib_granule.engine.expressions.regex import characters, fragments
 from rdflib_granule.engine.expressions.regex.characters import CharacterClass, Range
 from rdflib_granule.engine.expressions.regex.fragments import Fragment
-from rdflib_granule.engine.expressions.regex.machine import Op, Program
+from rdflib_granule.engine.expressions.regex.machine import Op, Regex
 from rdflib_granule.errors import LimitExceeded, QueryError
 
 #: The most characters in a pattern, and the most that its counted repeats may add to them.
@@ -46,7 +46,7 @@ class InvalidPattern(Exception):
     """The pattern or its flags are not XPath's, which makes an error of the expression."""
 
 
-def parse(pattern: str, flags: str, captures: bool, check: Callable[[], None]) -> Program:
+def parse(pattern: str, flags: str, captures: bool, check: Callable[[], None]) -> Regex:
     """Compile a pattern, calling `check` as it goes so that a deadline can stop it.
 
     Without `captures`, the program can only tell whether a text matches.
@@ -100,21 +100,21 @@ class _Parser:
         self._names: dict[str, int] = {}
         self.refers_back = False
 
-    def program(self) -> Program:
+    def program(self) -> Regex:
         whole = self._choice()
         if self._at < len(self._pattern):
             raise InvalidPattern
         return self._finished(whole)
 
-    def quoted(self) -> Program:
+    def quoted(self) -> Regex:
         if "i" not in self._flags:
             return self._finished(fragments.literal(self._pattern))
         letters = [self._literal(self._next()) for _ in self._pattern]
         return self._finished(fragments.sequence(letters))
 
-    def _finished(self, whole: Fragment) -> Program:
+    def _finished(self, whole: Fragment) -> Regex:
         groups = self._groups if self._captures else 0
-        return Program([*whole.code, (Op.ACCEPT, 0)], groups, _excerpt(self._pattern))
+        return Regex([*whole.code, (Op.ACCEPT, 0)], groups, _excerpt(self._pattern))
 
     def _peek(self) -> str:
         return self._pattern[self._at : self._at + 1]

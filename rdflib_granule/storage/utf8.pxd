@@ -1,6 +1,7 @@
 # Counting, decoding and searching UTF-8, in which a lone surrogate takes three bytes like its
 # neighbours. Positions are in bytes.
 
+from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 
@@ -18,6 +19,10 @@ cdef inline int decode(const uint8_t* text, Py_ssize_t size) noexcept nogil:
     for at in range(1, min(count, size)):
         code = code << 6 | text[at] & 0x3F
     return code
+
+cdef inline str decoded(const void* text, Py_ssize_t size):
+    return PyUnicode_DecodeUTF8(<char*>text, size, "surrogatepass")
+
 
 cdef inline Py_ssize_t length(const char* text, Py_ssize_t size) noexcept nogil:
     """Count the characters, eight bytes at a time."""

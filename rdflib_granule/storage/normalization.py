@@ -1,4 +1,4 @@
-"""Whether literals keep the lexical form that they were read with."""
+"""Controls whether rdflib normalizes the lexical forms of the literals that are read."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""GRAPH. Of many graphs, those whose stated triples answer the pattern are read all at once."""
+"""The operator for GRAPH. Graphs that need no reasoning are matched all at once."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.engine.conditions import Condition
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.matching import Match, sampled
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.spellings import found_by
 from rdflib_granule.engine.stated import stated_matches, with_quads
 from rdflib_granule.engine.supplies import BY_NAME, Supplied, Supplies
 from rdflib_granule.engine.table import UNIT, Table, coalesced
-from rdflib_granule.entailment.graphs import graphs_about, graphs_that_infer, graphs_using
+from rdflib_granule.engine.triple_patterns import Match, sampled
+from rdflib_granule.entailment.graph_pruning import graphs_about, graphs_that_infer, graphs_using
 from rdflib_granule.entailment.relation import grouped, union_of
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.lazy import lazy

@@ -1,13 +1,14 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""The nodes that give truths: connectives, comparisons, IN, and tests of a term's kind."""
+"""The expression nodes that are true or false: connectives, comparisons, IN and `isIRI`."""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.program cimport Batch, Node, Operand, cell, evaluate, take
-from rdflib_granule.engine.expressions.rows cimport BLANK_ID, IRI_ID, KIND, LITERAL_ID
+from rdflib_granule.storage.ids cimport BLANK, IRI, KIND, LITERAL
+from rdflib_granule.storage.lexical cimport has_typed_strings, other_spelling
 from rdflib_granule.xsd.order cimport (
     GREATER,
     INCOMPARABLE,
@@ -20,15 +21,15 @@ from rdflib_granule.xsd.order cimport (
     equal,
     value_hash,
 )
-from rdflib_granule.xsd.value cimport ERROR, FLOAT, NO_ZONE, STRING, Value, is_moment
+from rdflib_granule.xsd.value cimport ERROR, FLOAT, NO_ZONE, Value, is_moment
 
 cdef dict OUTCOMES = {"<": LESS, "<=": LESS | SAME, ">": GREATER, ">=": GREATER | SAME}
-cdef dict KINDS = {"ISIRI": IRI_ID, "ISBLANK": BLANK_ID, "ISLITERAL": LITERAL_ID}
+cdef dict KINDS = {"ISIRI": IRI, "ISBLANK": BLANK, "ISLITERAL": LITERAL}
 
 
 @cython.final
-cdef class Supplied(Node):
-    """An input that is 1 or 0, as that of an EXISTS is."""
+cdef class Exists(Node):
+    """EXISTS, which the caller has evaluated: an input that is 1 or 0."""
 
     cdef Py_ssize_t _column
 
@@ -184,7 +185,7 @@ cdef class Equal(Binary):
             one, other, are_literals = left[row], right[row], False
             if live[row]:
                 out[row] = one == other if one and other else <int>UNDEFINED
-                are_literals = ((one ^ LITERAL_ID) | (other ^ LITERAL_ID)) & KIND == 0
+                are_literals = ((one ^ LITERAL) | (other ^ LITERAL)) & KIND == 0
             literals[row] = are_literals
             has_literals |= are_literals
         batch.live = literals
@@ -205,27 +206,15 @@ cdef class SameTerm(Node):
         cdef Py_ssize_t row
         self._left.ids(evaluator, batch, left)
         self._right.ids(evaluator, batch, right)
+        cdef bint may_be_respelt = has_typed_strings(evaluator.terms)
         for row in range(batch.size):
             if batch.live[row] and not (left[row] and right[row]):
                 out[row] = UNDEFINED
             elif batch.live[row]:
-                out[row] = left[row] == right[row] or are_twins(evaluator, left[row], right[row])
+                out[row] = left[row] == right[row] or (
+                    may_be_respelt and other_spelling(evaluator.terms, left[row]) == right[row]
+                )
         return 0
-
-
-cdef int are_twins(Evaluator evaluator, uint32_t left, uint32_t right) except -1:
-    """Tell whether two ids are one string, with `^^xsd:string` and without."""
-    cdef Value one, other
-    if left & KIND != LITERAL_ID or right & KIND != LITERAL_ID:
-        return False
-    evaluator.read(&one, left)
-    evaluator.read(&other, right)
-    return (
-        one.kind == other.kind == STRING
-        and max(one.datatype, other.datatype) == STRING
-        and one.size == other.size
-        and memcmp(one.text, other.text, one.size) == 0
-    )
 
 
 @cython.final

@@ -1,4 +1,4 @@
-"""Tells from indexes which of many graphs need a reasoner, so that the others get none."""
+"""Finds the named graphs that may match a pattern, and those that need reasoning for it."""
 
 from __future__ import annotations
 

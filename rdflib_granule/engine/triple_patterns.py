@@ -106,7 +106,7 @@ class Match(Operator):
         return coalesced(self.blocks(table))
 
     def blocks(self, table: Table) -> Iterator[Table]:
-        """Do as `run`, without counting the rows."""
+        """Give the joined rows, without counting them toward the limit as `run` does."""
         predicate = self.triple.predicate
         if self._has_one_relation:
             for part, ends in self._by_named_ends(table):

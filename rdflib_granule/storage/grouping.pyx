@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Finds equal rows by hashing, in one pass and without sorting."""
+"""Finds the equal rows among columns of ids by hashing, in one pass and without sorting."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
@@ -34,3 +34,13 @@ def number_pairs(const uint32_t[:] left, const uint32_t[:] right):
                 slots[at], numbers[row], firsts[total] = row + 1, total, row
                 total += 1
     return numbered, first_rows[:total]
+
+
+def number_rows(columns, size):
+    """Number the distinct rows as they first appear. Give each row's number and the first rows."""
+    if not columns:
+        return np.zeros(size, np.uint32), np.zeros(min(size, 1), np.int64)
+    numbers, firsts = number_pairs(columns[0], columns[min(1, len(columns) - 1)])
+    for column in columns[2:]:
+        numbers, firsts = number_pairs(numbers, column)
+    return numbers, firsts

@@ -17,9 +17,9 @@ from rdflib_granule.engine.conditions import Choice, Condition, Equality
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.expressions.arrays import equality_keys, has_floats
 from rdflib_granule.engine.joins import KeyIndex
-from rdflib_granule.engine.matching import Match, sampled
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.table import Table, coalesced, concatenated
+from rdflib_granule.engine.triple_patterns import Match, sampled
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.analysis import mentioned
@@ -28,6 +28,8 @@ from rdflib_granule.storage.ids import NO_IDS, Ids, Positions, ids_of, is_litera
 from rdflib_granule.storage.lexical import has_datatype, has_typed_strings
 from rdflib_granule.storage.search import IdSet, distinct
 from rdflib_granule.storage.terms import TermDictionary
+from rdflib_granule.xsd.datatypes import DATATYPES
+from rdflib_granule.xsd.value import Kind
 
 # Where a pattern is narrowed already, at most this many terms are tried with each row.
 _FEW_TERMS: Final = 4
@@ -35,18 +37,7 @@ _FEW_TERMS: Final = 4
 _VALUES_PER_ROW: Final = 32
 _STRING: Final = XSD.string
 _DERIVED_STRINGS: Final = [
-    f"{XSD}{name}"
-    for name in [
-        "normalizedString",
-        "token",
-        "language",
-        "NMTOKEN",
-        "Name",
-        "NCName",
-        "ID",
-        "IDREF",
-        "ENTITY",
-    ]
+    str(each.iri) for each in DATATYPES.values() if each.kind == Kind.STRING and each.pattern
 ]
 
 
@@ -161,7 +152,7 @@ class _Among(Seek):
         found = self._range(variable)
         found = found[is_literal(found)]
         wanted = ids_of(*map(intern, choice.equal))
-        matches = _Values(self.execution.terms, wanted).join(found)
+        matches = _ValueIndex(self.execution.terms, wanted).join(found)
         return union_of([allowed, *(found[rows] for rows, _ in matches)])
 
     def _blocks(self, table: Table) -> Iterator[Table]:
@@ -203,7 +194,7 @@ class _Equal(Seek):
             yield from self._matched(block, variable)
 
 
-class _Values:
+class _ValueIndex:
     """A column of terms, indexed by keys that equal values share."""
 
     def __init__(self, terms: TermDictionary, ids: Ids) -> None:
@@ -224,7 +215,7 @@ class _ByValue:
     def __init__(self, solutions: Table, equality: Equality, expressions: Expressions) -> None:
         values = expressions.values(equality.key, solutions) if solutions.size else NO_IDS
         self._solutions, self._expressions = solutions.where(values != 0), expressions
-        self._index = _Values(expressions.execution.terms, values[values != 0])
+        self._index = _ValueIndex(expressions.execution.terms, values[values != 0])
 
     def joined(self, table: Table, values: Ids) -> Iterator[Table]:
         """Join each row with the solutions whose key may equal its value."""

@@ -22,7 +22,7 @@ from rdflib_granule.storage.ids import NO_IDS, Ids, Mask, ids_of, is_literal
 from rdflib_granule.storage.search import IdSet
 
 
-class Star(Relation):
+class ManyToOne(Relation):
     """Relates many subjects, which are found only when needed, to one object."""
 
     def __init__(self, find_subjects: Callable[[], Ids], centre: int) -> None:
@@ -87,7 +87,7 @@ def extreme_pairs(
     }.get(predicate, (None, None))
     parts: list[Relation] = []
     if into and into[1] == obj:
-        parts.append(Star(*into))
+        parts.append(ManyToOne(*into))
     if out_of and out_of[1] == subject:
-        parts.append(Inverse(Star(*out_of)))
+        parts.append(Inverse(ManyToOne(*out_of)))
     return either(*parts)

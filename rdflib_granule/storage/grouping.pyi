@@ -1,3 +1,6 @@
+from collections.abc import Sequence
+
 from rdflib_granule.storage.ids import Ids, Positions
 
 def number_pairs(left: Ids, right: Ids) -> tuple[Ids, Positions]: ...
+def number_rows(columns: Sequence[Ids], size: int) -> tuple[Ids, Positions]: ...
