@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     )
     from rdflib_granule.containment.decision import Containment, contained, is_empty
     from rdflib_granule.containment.domains.interface import Case, Domain
-    from rdflib_granule.containment.domains.regions import region
+    from rdflib_granule.containment.domains.point_sets import region
     from rdflib_granule.containment.domains.similarity import image
     from rdflib_granule.sparql.algebra import Inverse
 
@@ -81,7 +81,7 @@ __getattr__, __dir__ = exports(
         ),
         "containment.decision": "Containment contained is_empty",
         "containment.domains.interface": "Case Domain",
-        "containment.domains.regions": "region",
+        "containment.domains.point_sets": "region",
         "containment.domains.similarity": "image",
         "sparql.algebra": "Inverse",
     },

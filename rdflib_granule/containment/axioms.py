@@ -1,4 +1,4 @@
-"""The schema language: what every database is taken to satisfy."""
+"""The axioms of a schema, which every graph in question is taken to satisfy."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rdflib.namespace import RDF, RDFS, XSD
 from rdflib.term import IdentifiedNode, URIRef
 
 from rdflib_granule.containment.concepts import expect
-from rdflib_granule.containment.domains.regions import FORMULA
+from rdflib_granule.containment.domains.point_sets import FORMULA
 from rdflib_granule.containment.domains.similarity import IMAGE
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.geometry.vocabulary import GEO
@@ -48,12 +48,16 @@ class _Axiom:
 
 @dataclass(frozen=True)
 class SubClass(_Axiom):
+    """`A ⊑ B`: each instance of `lower` is one of `upper`."""
+
     lower: IdentifiedNode
     upper: IdentifiedNode
 
 
 @dataclass(frozen=True)
 class SubProperty(_Axiom):
+    """`P ⊑ Q`: each pair of `lower` is one of `upper`."""
+
     lower: URIRef
     upper: URIRef
 
@@ -94,6 +98,8 @@ class Feature(_Axiom):
 
 @dataclass(frozen=True)
 class Disjoint(_Axiom):
+    """The two classes share no instance."""
+
     one: IdentifiedNode
     other: IdentifiedNode
 
@@ -112,7 +118,7 @@ Axiom: TypeAlias = (
 )
 
 
-class Axioms:
+class AxiomIndex:
     """A schema, indexed by the class or the property that sets each axiom off."""
 
     def __init__(self, axioms: Iterable[Axiom]) -> None:

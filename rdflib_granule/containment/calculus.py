@@ -7,19 +7,19 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
+from rdflib_granule.containment.completion import Clash, Facts
 from rdflib_granule.containment.concepts import Concept
 from rdflib_granule.containment.conjunctive import Conjunctive, Undecided, replaced
 from rdflib_granule.containment.counterexample import (
     Counterexample,
-    Question,
+    Problem,
     counterexample,
     with_names,
 )
 from rdflib_granule.containment.domains.evaluation import holds
-from rdflib_granule.containment.domains.solver import Solver, in_words
-from rdflib_granule.containment.facts import Clash, Facts
+from rdflib_granule.containment.domains.solver import DomainSolver, in_words
+from rdflib_granule.containment.embedding import Target
 from rdflib_granule.containment.goals import Goals
-from rdflib_granule.containment.matching import Target
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Term
@@ -28,43 +28,43 @@ _MOST_CASES: Final = 400
 
 
 def refutation(
-    query: Conjunctive, question: Question, concept: Concept | None, steps: list[Step]
+    query: Conjunctive, problem: Problem, concept: Concept | None, steps: list[Step]
 ) -> Counterexample | None:
     """Give a counterexample, or add a proof to `steps`. `concept` is the view, if it is one."""
     with suppress(Clash):
-        facts = Facts(query, question.axioms, steps)
-        new_solver = partial(facts.solver, question.timeout, question.domains)
+        facts = Facts(query, problem.axioms, steps)
+        new_solver = partial(facts.solver, problem.timeout, problem.domains)
         _require_consistency(new_solver(), steps)
         if concept is not None and (
             proof := Goals(facts, new_solver).prove(facts.answer[0], concept)
         ):
             steps += proof
             return None
-        return _by_deepening(facts, question)
+        return _by_deepening(facts, problem)
     return None
 
 
-def _require_consistency(solver: Solver, steps: list[Step]) -> None:
+def _require_consistency(solver: DomainSolver, steps: list[Step]) -> None:
     if (case := solver.contradiction()) is not None:
         steps.append(step("clash", *in_words(case), "is impossible"))
         raise Clash
 
 
-def _by_deepening(facts: Facts, question: Question) -> Counterexample | None:
+def _by_deepening(facts: Facts, problem: Problem) -> Counterexample | None:
     """Alternate between proof and counterexample, with more necessary successors each time."""
-    size = max((len(branch.triples) for branch in question.branches), default=0)
-    roles = {triple.predicate for branch in question.branches for triple in branch.triples}
+    size = max((len(branch.triples) for branch in problem.branches), default=0)
+    roles = {triple.predicate for branch in problem.branches for triple in branch.triples}
     levels = 1
     while True:
-        cases, failure = _Cases(facts, question), None
+        cases, failure = _Cases(facts, problem), None
         for attempt, false in enumerate(cases.uncovered()):
             try:
-                return counterexample(facts, false, question, levels)
+                return counterexample(facts, false, problem, levels)
             except Undecided as error:
                 failure = failure or error
                 if attempt > size:
                     break
-        failure = cases.setback or failure
+        failure = cases.doubt or failure
         if failure is None:
             facts.steps += cases.steps
             return None
@@ -83,15 +83,15 @@ def _by_deepening(facts: Facts, question: Question) -> Counterexample | None:
 class _Cases:
     """Splits on conditions, as different values may need different matches of the view."""
 
-    def __init__(self, facts: Facts, question: Question) -> None:
-        self._answer, self._views = facts.answer, question.branches
+    def __init__(self, facts: Facts, problem: Problem) -> None:
+        self._answer, self._views = facts.answer, problem.branches
         self._triples = facts.triples()
         self._target = Target(self._triples)
-        self._solver = facts.solver(question.timeout, question.domains)
+        self._solver = facts.solver(problem.timeout, problem.domains)
         _require_consistency(self._solver, facts.steps)
         self.steps: list[Step] = []
         #: Why some case could be neither closed nor shown to be open.
-        self.setback: Undecided | None = None
+        self.doubt: Undecided | None = None
 
     def uncovered(self) -> Iterator[tuple[Call, ...]]:
         """Give sets of conditions that can all fail in such a way that the view has no match."""
@@ -112,10 +112,10 @@ class _Cases:
                     else:
                         pending += [(*false, c) for c in needed if not self._solver.entails(c)]
             except Undecided as error:
-                self.setback = self.setback or error
+                self.doubt = self.doubt or error
             if not pending:
                 return
-        self.setback = Undecided(f"the conditions split into more than {_MOST_CASES} cases")
+        self.doubt = Undecided(f"the conditions split into more than {_MOST_CASES} cases")
 
     def _match(self, accepts: Callable[[Call], bool]) -> tuple[Call, ...] | None:
         """Map some branch of the view to the facts, and give the conditions that this needs."""

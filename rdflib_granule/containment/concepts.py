@@ -10,7 +10,7 @@ from typing import Final, TypeAlias
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import oriented
-from rdflib_granule.containment.domains import regions, similarity
+from rdflib_granule.containment.domains import point_sets, similarity
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.errors import InvalidArgument
@@ -26,7 +26,7 @@ Chain: TypeAlias = URIRef | tuple[URIRef, ...]
 _MEMBER: Final = Variable("x")
 _ARITIES: Final[dict[str, int]] = {
     **dict.fromkeys(("<", "<=", "=", "!=", ">=", ">", "CONTAINS", "STRSTARTS", "STRENDS"), 2),
-    **dict.fromkeys((*SPATIAL, regions.INSIDE, regions.MEETS, regions.AVOIDS), 2),
+    **dict.fromkeys((*SPATIAL, point_sets.INSIDE, point_sets.MEETS, point_sets.AVOIDS), 2),
     **dict.fromkeys((similarity.SAME_COLOR, similarity.SAME_TEXTURE), 3),
 }
 
@@ -54,40 +54,50 @@ class Predicate:
         object.__setattr__(self, "constants", tuple(terms))
 
     def on(self, *values: Term) -> Call:
+        """Return the condition that the predicate holds of these terms."""
         return oriented(Call(self.function, (*values, *self.constants)))
 
 
 def same_color(threshold: float) -> Predicate:
+    """The predicate that two images' color vectors are at most `threshold` apart."""
     return Predicate(similarity.SAME_COLOR, threshold)
 
 
 def same_texture(threshold: float) -> Predicate:
+    """The predicate that two images' texture vectors are at most `threshold` apart."""
     return Predicate(similarity.SAME_TEXTURE, threshold)
 
 
 def inside(shape: Literal | str | None = None) -> Predicate:
-    """Hold of a shape that has points, all in the other: a formula, WKT, or a second chain."""
-    return _spatial(regions.INSIDE, shape)
+    """The predicate that a shape has points, all within `shape` or the value of a second chain.
+
+    `shape` is a formula, as `region` takes, or a WKT literal. Raises `GeometryError` if neither.
+    """
+    return _spatial(point_sets.INSIDE, shape)
 
 
 def meets(shape: Literal | str | None = None) -> Predicate:
-    return _spatial(regions.MEETS, shape)
+    """The predicate that two shapes share a point. `shape` is as for `inside`."""
+    return _spatial(point_sets.MEETS, shape)
 
 
 def avoids(shape: Literal | str | None = None) -> Predicate:
-    return _spatial(regions.AVOIDS, shape)
+    """The predicate that two shapes share no point. `shape` is as for `inside`."""
+    return _spatial(point_sets.AVOIDS, shape)
 
 
 def _spatial(function: URIRef, shape: Literal | str | None) -> Predicate:
     if shape is None:
         return Predicate(function)
     is_typed = isinstance(shape, Literal) and shape.datatype is not None
-    literal = shape if is_typed else regions.region(str(shape))
-    regions.crs_of(literal)  # Refuses what is no shape.
+    literal = shape if is_typed else point_sets.region(str(shape))
+    point_sets.crs_of(literal)  # Refuses what is no shape.
     return Predicate(function, literal)
 
 
 class Concept:
+    """A set of nodes, as a query of the paper's language describes it."""
+
     def __and__(self, other: Concept) -> And:
         return And(self, other)
 
@@ -123,6 +133,8 @@ class One(Concept):
 
 @dataclass(frozen=True, init=False)
 class And(Concept):
+    """The members of all the parts. `a & b` makes one too."""
+
     parts: tuple[Concept, ...]
 
     def __init__(self, *parts: Concept) -> None:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import Final, TypeVar
 
-from rdflib.namespace import XSD
 from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.errors import GranuleError
@@ -16,6 +15,7 @@ from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Call, Term, Triple
 from rdflib_granule.sparql.analysis import VOLATILE, is_grouped, mentioned, walk
 from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack, recursive
+from rdflib_granule.sparql.terms import plain
 
 T = TypeVar("T")
 
@@ -73,13 +73,13 @@ def branches(query: a.Query, split_filters: bool = False) -> list[Conjunctive]:
             raise _beyond(name)
     pattern = body.pattern if body.values is None else a.Join((body.pattern, body.values))
     answer = body.variables if query.form == "SELECT" else ()
-    found = (_solved(branch, answer) for branch in _Reader(True, split_filters).read(pattern))
+    found = (_solved(branch, answer) for branch in _Unfolder(True, split_filters).read(pattern))
     return [each for each in found if each is not None]
 
 
 def required(pattern: a.Pattern) -> Conjunctive:
     """Give triples and conditions that every solution of any pattern meets, perhaps none."""
-    (branch,) = _Reader(is_exact=False, split_filters=False).read(pattern)
+    (branch,) = _Unfolder(is_exact=False, split_filters=False).read(pattern)
     return _solved(branch, ()) or Conjunctive()
 
 
@@ -96,13 +96,6 @@ def replaced(node: T, mapping: Mapping[Term, Term]) -> T:
     else:
         new = mapping.get(node, node)  # type: ignore[call-overload]
     return new  # type: ignore[return-value]
-
-
-def plain(term: T) -> T:
-    """Give one spelling to "a" and "a"^^xsd:string, which match each other."""
-    if isinstance(term, Literal) and term.datatype == XSD.string:
-        return Literal(str(term))  # type: ignore[return-value]
-    return term
 
 
 def oriented(condition: a.Expression) -> Call:
@@ -139,7 +132,7 @@ def _solved(branch: _Branch, answer: tuple[Variable, ...]) -> Conjunctive | None
     return Conjunctive(*(replaced(parts, mapping) if mapping else parts))
 
 
-class _Reader:
+class _Unfolder:
     """Unless `is_exact`, it leaves out what one conjunction cannot say, and so gives one branch."""
 
     def __init__(self, is_exact: bool, split_filters: bool) -> None:

@@ -10,19 +10,20 @@ from typing import Final, NamedTuple
 from rdflib.graph import Graph
 from rdflib.term import Literal, Variable
 
-from rdflib_granule.containment.axioms import Axioms
-from rdflib_granule.containment.conjunctive import UNBOUND, Conjunctive, Undecided, plain, replaced
+from rdflib_granule.containment.axioms import AxiomIndex
+from rdflib_granule.containment.completion import Clash, Facts
+from rdflib_granule.containment.conjunctive import UNBOUND, Conjunctive, Undecided, replaced
 from rdflib_granule.containment.domains.evaluation import holds, is_number
 from rdflib_granule.containment.domains.interface import Domain
 from rdflib_granule.containment.domains.solver import fresh_iri
-from rdflib_granule.containment.facts import Clash, Facts
-from rdflib_granule.containment.matching import Target
+from rdflib_granule.containment.embedding import Target
 from rdflib_granule.containment.steps import worded
 from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.queries import answer as evaluate
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql.algebra import Call, Query, Term, Triple
+from rdflib_granule.sparql.terms import plain
 from rdflib_granule.store.plugin import GranuleStore
 
 #: Triples with these predicates change what a store infers.
@@ -33,12 +34,12 @@ _MOST_RETRIES: Final = 16
 
 
 @dataclass(frozen=True)
-class Question:
+class Problem:
     """All that stays the same from one branch of the query to the next."""
 
     view: Query | None
     branches: Sequence[Conjunctive]
-    axioms: Axioms
+    axioms: AxiomIndex
     domains: Sequence[Domain]
     timeout: float
 
@@ -55,35 +56,35 @@ def with_names(values: dict[Term, Term], triples: Iterable[Triple]) -> dict[Term
 
 
 def counterexample(
-    facts: Facts, false: Sequence[Call], question: Question, period: int
+    facts: Facts, false: Sequence[Call], problem: Problem, period: int
 ) -> Counterexample:
     """Give a graph in which the facts hold, `false` does not and the view lacks the answer."""
-    for values in _valuations(facts, false, question):
+    for values in _valuations(facts, false, problem):
         triples = tuple(facts.everything())
         ground = replaced((facts.answer, triples), with_names(values, triples))
         with suppress(Clash):
-            model = Facts(Conjunctive(*ground), question.axioms, [], stem="m")
+            model = Facts(Conjunctive(*ground), problem.axioms, [], stem="m")
             model.close(period)
-            solver = model.solver(question.timeout, question.domains)
+            solver = model.solver(problem.timeout, problem.domains)
             if solver.contradiction() is None:
                 stated = model.triples()
                 rows = replaced(tuple(stated), with_names(solver.example(), stated))
                 found = Counterexample(
                     [t._replace(object=plain(t.object)) for t in rows], model.answer
                 )
-                if not _is_in_view(found, question):
-                    _require_a_model(model, found, question.axioms)
+                if not _is_in_view(found, problem):
+                    _require_a_model(model, found, problem.axioms)
                     return found
     raise Undecided("no proof was found, but the view has the answer on each graph that was tried")
 
 
 def _valuations(
-    facts: Facts, false: Sequence[Call], question: Question
+    facts: Facts, false: Sequence[Call], problem: Problem
 ) -> Iterator[dict[Term, Term]]:
     """Give values, and then values that differ, as a view may join on two that coincide."""
-    values = facts.solver(question.timeout, question.domains).example(false)
+    values = facts.solver(problem.timeout, problem.domains).example(false)
     yield values
-    patterns = [*facts.triples(), *(t for branch in question.branches for t in branch.triples)]
+    patterns = [*facts.triples(), *(t for branch in problem.branches for t in branch.triples)]
     constants = {triple.object for triple in patterns if isinstance(triple.object, Literal)}
     apart: list[Call] = []
     for _ in range(_MOST_RETRIES):
@@ -95,7 +96,7 @@ def _valuations(
             break
         with suppress(Undecided):
             granted = [each for each in apart if holds(replaced(each, values))]
-            values = facts.solver(question.timeout, question.domains, *granted, wish).example(false)
+            values = facts.solver(problem.timeout, problem.domains, *granted, wish).example(false)
         apart.append(wish)
     yield values
     spelled = {name: _padded(value, at + 1) for at, (name, value) in enumerate(values.items())}
@@ -111,21 +112,21 @@ def _padded(term: Term, zeros: int) -> Term:
     return Literal(text, datatype=term.datatype, normalize=False)
 
 
-def _is_in_view(found: Counterexample, question: Question) -> bool:
-    patterns = (*found.triples, *(t for branch in question.branches for t in branch.triples))
+def _is_in_view(found: Counterexample, problem: Problem) -> bool:
+    patterns = (*found.triples, *(t for branch in problem.branches for t in branch.triples))
     if not any(is_variable(t.predicate) or t.predicate in _OF_ONTOLOGIES for t in patterns):
         # The graph is complete, so a store would infer nothing more.
         target = Target(found.triples)
-        return any(target.match(b, found.answer, holds) is not None for b in question.branches)
-    if question.view is None:
+        return any(target.match(b, found.answer, holds) is not None for b in problem.branches)
+    if problem.view is None:
         return False
     store = GranuleStore()
     graph = Graph(store)
-    graph += (*found.triples, *question.axioms.rdfs)  # type: ignore[arg-type]
+    graph += (*found.triples, *problem.axioms.rdfs)  # type: ignore[arg-type]
     snapshot = store.snapshot()
-    options = Options(timeout=question.timeout)
-    result = evaluate(question.view, snapshot, store.graph_id(snapshot, graph), options)
-    variables = question.view.body.variables if question.view.form == "SELECT" else ()
+    options = Options(timeout=problem.timeout)
+    result = evaluate(problem.view, snapshot, store.graph_id(snapshot, graph), options)
+    variables = problem.view.body.variables if problem.view.form == "SELECT" else ()
     columns = [result.terms.decode_all(result.solutions[each]) for each in variables]
     rows = zip(*columns, strict=True) if columns else [()] * result.solutions.size
     return any(
@@ -134,11 +135,11 @@ def _is_in_view(found: Counterexample, question: Question) -> bool:
     )
 
 
-def _require_a_model(model: Facts, found: Counterexample, axioms: Axioms) -> None:
+def _require_a_model(model: Facts, found: Counterexample, axioms: AxiomIndex) -> None:
     used = {term for triple in (*model.everything(), *found.triples) for term in triple}
     for triple, guards in ((each.triple, each.guards) for each in axioms.unread):
         if guards is None or not guards.isdisjoint(used):
             raise Undecided(f"no proof was found, but one may need the axiom {worded((triple,))}")
-    meddling = sorted(used & _OF_ONTOLOGIES, key=str)
-    if meddling and (axioms.of_class or axioms.of_role):
-        raise Undecided(f"no proof was found, but one may need what <{meddling[0]}> entails")
+    vocabulary = sorted(used & _OF_ONTOLOGIES, key=str)
+    if vocabulary and (axioms.of_class or axioms.of_role):
+        raise Undecided(f"no proof was found, but one may need what <{vocabulary[0]}> entails")

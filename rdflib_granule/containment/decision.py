@@ -9,13 +9,13 @@ from typing import Any
 
 from rdflib.graph import Graph
 
-from rdflib_granule.containment.axioms import Axiom, Axioms
+from rdflib_granule.containment.axioms import Axiom, AxiomIndex
 from rdflib_granule.containment.calculus import refutation
 from rdflib_granule.containment.concepts import Concept, query_of
 from rdflib_granule.containment.conjunctive import UNBOUND, Conjunctive, Undecided, branches
-from rdflib_granule.containment.counterexample import Question
+from rdflib_granule.containment.counterexample import Problem
 from rdflib_granule.containment.domains.interface import Domain
-from rdflib_granule.containment.domains.regions import SECONDS_A_ROW
+from rdflib_granule.containment.domains.point_sets import SECONDS_A_ROW
 from rdflib_granule.containment.ontology import axioms_of
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.engine.expressions.extensions import require_functions
@@ -33,6 +33,8 @@ Schema = Graph | Iterable[Axiom] | None
 
 @dataclass(frozen=True)
 class Containment:
+    """A verdict of yes, no or unknown, with its evidence."""
+
     verdict: Verdict
     #: The proof of a yes.
     steps: tuple[Step, ...] = ()
@@ -56,8 +58,10 @@ def contained(
 ) -> Containment:
     """Tell whether each answer of the query is one of the view, on all data that fits the schema.
 
-    Each is a concept, SPARQL text or a prepared query. `domains` join the built-in concrete
-    domains, and `timeout` is the seconds for one call of z3.
+    Each is a concept, SPARQL text or a prepared query, and `schema` is a graph or a list of axioms.
+    `domains` join the built-in concrete domains, and `timeout` is the seconds for one call of z3.
+    Raises `QueryError` for a malformed query, and `InvalidArgument` if their columns differ in
+    number.
     """
     if view is None:
         raise InvalidArgument("the view is None; `is_empty` asks about a query alone")
@@ -71,7 +75,7 @@ def is_empty(
     domains: Sequence[Domain] = (),
     timeout: float = 5.0,
 ) -> Containment:
-    """Tell whether the query has no answer on any data that fits the schema."""
+    """Tell whether the query has no answer on any data that fits the schema; see `contained`."""
     return _Request(query, None, schema, domains, timeout).decide()
 
 
@@ -101,7 +105,7 @@ class _Request:
             raise InvalidArgument(f"a schema is a graph or a list of axioms, not {schema!r:.80}")
         self._query, self._view, self._domains, self._timeout = query, view, domains, timeout
         self._prefixes = prefixes_of(schema)
-        self._axioms = Axioms(axioms_of(schema) if isinstance(schema, Graph) else schema or ())
+        self._axioms = AxiomIndex(axioms_of(schema) if isinstance(schema, Graph) else schema or ())
 
     @depth_guarded
     def decide(self) -> Containment:
@@ -118,7 +122,7 @@ class _Request:
             choices = [] if view is None else _branches("view", view, self._axioms)
         except Undecided as error:
             return Containment(Verdict.UNKNOWN, reason=str(error))
-        question = Question(view, choices, self._axioms, self._domains, self._timeout)
+        problem = Problem(view, choices, self._axioms, self._domains, self._timeout)
         concept = self._view if isinstance(self._view, Concept) else None
         reason = None
         for at, part in enumerate(parts, 1):
@@ -126,7 +130,7 @@ class _Request:
                 steps.append(step("case", f"branch {at} of the query's {len(parts)}"))
             try:
                 found = refutation(
-                    part, question, None if UNBOUND in part.answer else concept, steps
+                    part, problem, None if UNBOUND in part.answer else concept, steps
                 )
             except (Undecided, GeometryError, LimitExceeded) as error:
                 reason = reason or str(error)
@@ -176,7 +180,7 @@ def _aligned(view: Query, query: Query) -> Query:
     return replace(view, body=replace(view.body, projection=tuple(columns)))
 
 
-def _branches(name: str, query: Query, axioms: Axioms) -> list[Conjunctive]:
+def _branches(name: str, query: Query, axioms: AxiomIndex) -> list[Conjunctive]:
     try:
         found = branches(query, split_filters=True)
         for subject, predicate, obj in (triple for each in found for triple in each.triples):

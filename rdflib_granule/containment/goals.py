@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from rdflib.term import URIRef
 
+from rdflib_granule.containment.completion import Facts
 from rdflib_granule.containment.concepts import And, Concept, Holds, Is, One, Some, Theta
-from rdflib_granule.containment.domains.solver import Solver
-from rdflib_granule.containment.facts import Facts
+from rdflib_granule.containment.domains.solver import DomainSolver
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.sparql.algebra import Inverse, Term, Triple
@@ -26,9 +26,9 @@ class _Proof(NamedTuple):
 
 
 class Goals:
-    def __init__(self, facts: Facts, new_solver: Callable[[], Solver]) -> None:
+    def __init__(self, facts: Facts, new_solver: Callable[[], DomainSolver]) -> None:
         self._facts, self._new_solver = facts, new_solver
-        self._solver: Solver | None = None
+        self._solver: DomainSolver | None = None
         self._tried: dict[tuple[Term, int], _Proof | None] = {}
 
     def prove(self, node: Term, concept: Concept) -> list[Step] | None:

@@ -1,4 +1,4 @@
-"""The steps of a proof."""
+"""The steps of a proof of containment, and their text."""
 
 from __future__ import annotations
 

@@ -73,11 +73,6 @@ def is_data(symbol: URIRef | Literal) -> bool:
     return isinstance(symbol, Literal) or symbol in _OTHER_DATATYPES or symbol.startswith(_XSD)
 
 
-def plain(value: Literal) -> Literal:
-    """Give the one form of the two that rdflib has for a string."""
-    return Literal(str(value)) if value.datatype == STRING else value
-
-
 def spell_iri(iri: str, prefixes: Prefixes, as_tag: bool = False) -> str:
     iri = str(iri)
     best = "<" + _NOT_IN_IRI.sub(_code_point, iri) + ">"

@@ -11,7 +11,7 @@ from rdflib.term import BNode, Variable
 from rdflib_granule.errors import Inconsistent, QueryError
 from rdflib_granule.hoot import mapping
 from rdflib_granule.hoot.compiling import Compiled, compile_query
-from rdflib_granule.hoot.names import TYPE, plain
+from rdflib_granule.hoot.names import TYPE
 from rdflib_granule.hoot.normal_forms import extract, solutions, tidied
 from rdflib_granule.hoot.printing import Term
 from rdflib_granule.hoot.retrieval import Data, Rows, retrieve, selection, text_of
@@ -20,6 +20,7 @@ from rdflib_granule.hoot.terms import ANY_SET, Node, Sort, rooted_at
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.hoot.unification import Solver, Undeclared
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.terms import plain
 
 Answer = dict[str, Term]
 

@@ -6,17 +6,15 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Final, NamedTuple
 
-from rdflib.namespace import XSD
-from rdflib.term import Literal, Variable
+from rdflib.term import Variable
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope
+from rdflib_granule.sparql.terms import plain
 
 MOST_ROWS: Final = 200_000
 NO_MATCH: Final = a.Union(())
-
-_STRING: Final = XSD.string
 
 
 class Branch(NamedTuple):
@@ -41,11 +39,6 @@ class Branch(NamedTuple):
         tables = (values for values in self.tables if values.variables)
         joined = a.join(*tables, a.Bgp(self.triples))
         return a.Filter(joined, self.conditions) if self.conditions else joined
-
-
-def plain(term: a.Term) -> a.Term:
-    """Give the one spelling of a string, which rdflib has two of."""
-    return Literal(str(term)) if isinstance(term, Literal) and term.datatype == _STRING else term
 
 
 def table(columns: Sequence[a.Term], rows: Iterable[Sequence[a.Term]]) -> Branch:

@@ -19,13 +19,14 @@ from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, W
 from rdflib_granule.errors import NotRewritable
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.lazy import lazy
-from rdflib_granule.rewriting.branches import Branch, plain, table
+from rdflib_granule.rewriting.branches import Branch, table
 from rdflib_granule.rewriting.normalize import not_literal
 from rdflib_granule.rewriting.reasons import why_implied
 from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Term, Triple
 from rdflib_granule.sparql.nesting import recursive
+from rdflib_granule.sparql.terms import plain
 from rdflib_granule.storage.ids import ANY, O, S
 
 _ORDERS: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}

@@ -10,7 +10,7 @@ from rdflib import RDF, RDFS, Graph, Literal, Namespace, URIRef, Variable
 import rdflib_granule as granule
 from rdflib_granule import Verdict
 from rdflib_granule import containment as c
-from rdflib_granule.containment.matching import embedding
+from rdflib_granule.containment.embedding import embedding
 from rdflib_granule.sparql.parsing import parse_query
 
 EX = Namespace("http://example.org/")

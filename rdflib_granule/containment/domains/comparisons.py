@@ -22,12 +22,7 @@ from rdflib_granule.containment.domains.evaluation import (
     holds,
     is_number,
 )
-from rdflib_granule.containment.domains.interface import (
-    FEW_TRIALS,
-    Assignment,
-    Case,
-    search,
-)
+from rdflib_granule.containment.domains.interface import FEW_TRIALS, Assignment, Case, search
 from rdflib_granule.containment.domains.samples import are_exhaustive, nearest_float, samples
 from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import is_variable
@@ -38,23 +33,15 @@ from rdflib_granule.xsd.literals import kind_of, number, sort_key
 from rdflib_granule.xsd.value import Kind
 
 _BINARY: Final = frozenset({"<", "<=", "=", "!="})
-_ON_TERMS: Final = _BINARY | {
-    ">",
-    ">=",
-    "IN",
-    "ISLITERAL",
-    "ISIRI",
-    "ISBLANK",
-    "ISNUMERIC",
-    OF_TYPE,
-}
+_TYPE_TESTS: Final = frozenset({"ISLITERAL", "ISIRI", "ISBLANK", "ISNUMERIC", OF_TYPE})
+_ON_TERMS: Final = _BINARY | _TYPE_TESTS | {">", ">=", "IN"}
 _MOST_TRIALS: Final = 30_000
 _CONNECTIVES: Final = frozenset({"!", "&&", "||"})
 _MOMENTS: Final = {Kind.DATE: XSD.date, Kind.DATE_TIME: XSD.dateTime}
 _ZONE: Final = re.compile(r"(Z|[+-]\d\d:\d\d)\s*$")
 
 
-class _Link(NamedTuple):
+class _Edge(NamedTuple):
     low: Term
     symbol: str
     high: Term
@@ -77,9 +64,9 @@ class Comparisons:
     def examples(self, case: Case) -> Iterator[Assignment]:
         """Also serves for conditions that no domain reads, as any sample may happen to fit."""
         below = defaultdict(list)
-        for low, _, high in _links(case.true):
+        for low, _, high in _edges(case.true):
             below[high].append(low)
-        for low, _, high in _links(case.false):
+        for low, _, high in _edges(case.false):
             below[low].append(high)
         # In this order the least value that fits leaves most room for the rest.
         variables = sorted(case.variables, key=lambda each: len(reachable([each], below.get)))
@@ -118,35 +105,34 @@ def _has_no_value(variable: Term, case: Case) -> bool:
     return not any(case.is_met({variable: term}) for term in samples(constants, datatypes, 1))
 
 
-def _links(conditions: tuple[Call, ...]) -> list[_Link]:
+def _edges(conditions: tuple[Call, ...]) -> list[_Edge]:
     return [
-        _Link(call.arguments[0], call.function, call.arguments[1])  # type: ignore[arg-type]
+        _Edge(call.arguments[0], call.function, call.arguments[1])  # type: ignore[arg-type]
         for call in conditions
         if call.function in _BINARY and Call not in map(type, call.arguments)
     ]
 
 
 def _has_cycle(case: Case) -> bool:
-    links, denied = _links(case.true), _links(case.false)
+    edges, denied = _edges(case.true), _edges(case.false)
     # NaN differs from itself.
-    links = [link for link in links if link.symbol != "!=" or link.low != link.high]
-    ordered = {term for link in links if link.symbol in ("<", "<=") for term in link[::2]}
-    constants = {t for link in (*links, *denied) for t in link[::2] if not is_variable(t)}
+    edges = [edge for edge in edges if edge.symbol != "!=" or edge.low != edge.high]
+    ordered = {term for edge in edges if edge.symbol in ("<", "<=") for term in edge[::2]}
+    constants = {t for edge in (*edges, *denied) for t in edge[::2] if not is_variable(t)}
     for low, high in pairwise(sorted(constants, key=sort_key)):
-        links += [_Link(low, s, high) for s in ("<", "=") if holds(Call(s, (low, high)))]
+        edges += [_Edge(low, s, high) for s in ("<", "=") if holds(Call(s, (low, high)))]
     ordered |= {term for term in constants if holds(Call("<=", (term, term)))}
-    order = _Order(links, case, constants)
+    order = _OrderGraph(edges, case, constants)
     if order.is_broken():
         return True
     # One at a time: a cycle through the opposite of a comparison is a chain that proves it.
     for low, symbol, high in denied:
-        if symbol in ("=", "!=") and {_Link(low, symbol, high), _Link(high, symbol, low)} & {
-            *links
-        }:
+        either_way = {_Edge(low, symbol, high), _Edge(high, symbol, low)}
+        if symbol in ("=", "!=") and not either_way.isdisjoint(edges):
             return True
-        if low in ordered and high in ordered and _chains_hold(low, high, links, case):
-            below, above = _Link(low, "<", high), _Link(high, "<", low)
-            at_most, at_least = _Link(low, "<=", high), _Link(high, "<=", low)
+        if low in ordered and high in ordered and _chains_hold(low, high, edges, case):
+            below, above = _Edge(low, "<", high), _Edge(high, "<", low)
+            at_most, at_least = _Edge(low, "<=", high), _Edge(high, "<=", low)
             tests = {
                 "<": [[at_least]],
                 "<=": [[above]],
@@ -158,16 +144,22 @@ def _has_cycle(case: Case) -> bool:
     return False
 
 
-def _chains_hold(low: Term, high: Term, links: list[_Link], case: Case) -> bool:
-    """Tell whether a chain of links between two terms shows that they can be compared.
+def _peers(edges: list[_Edge]) -> dict[Term, list[Term]]:
+    """For each term, those that it is ordered with or equal to."""
+    peers = defaultdict(list)
+    for low, symbol, high in edges:
+        if symbol != "!=":
+            peers[low].append(high)
+            peers[high].append(low)
+    return peers
+
+
+def _chains_hold(low: Term, high: Term, edges: list[_Edge], case: Case) -> bool:
+    """Tell whether a chain of edges between two terms shows that they can be compared.
 
     It does not for a date and a dateTime of which only one has a time zone.
     """
-    peers = defaultdict(list)
-    for one, symbol, other in links:
-        if symbol != "!=":
-            peers[one].append(other)
-            peers[other].append(one)
+    peers = _peers(edges)
     chained = reachable([low], peers.get)
     typed = (call.arguments for call in case.true if call.function == OF_TYPE)
     types: dict[object, object] = {term: each for term, each in typed if each != ANY_LITERAL}
@@ -184,59 +176,55 @@ def _chains_hold(low: Term, high: Term, links: list[_Link], case: Case) -> bool:
     return sort(high) in map(sort, peers[low]) or sort(low) in map(sort, peers[high])
 
 
-class _Order:
-    def __init__(self, links: list[_Link], case: Case, constants: set[Term]) -> None:
-        self._links = links
+class _OrderGraph:
+    def __init__(self, edges: list[_Edge], case: Case, constants: set[Term]) -> None:
+        self._edges = edges
         typed = (call.arguments for call in case.true if call.function == OF_TYPE)
         #: Terms that are surely no doubles.
         self._exact: set[object] = {term for term, datatype in typed if datatype in EXACT_TYPES}
         self._exact |= {c for c in constants if not _is_double(c)}
-        peers = defaultdict(list)
-        for low, symbol, high in links:
-            if symbol != "!=":
-                peers[low].append(high)
-                peers[high].append(low)
+        peers = _peers(edges)
         for constant in constants:
             if not is_number(constant):
                 self._exact.update(reachable([constant], peers.get))
 
-    def is_broken(self, *more: _Link) -> bool:
+    def is_broken(self, *more: _Edge) -> bool:
         """Tell whether some cycle has a strict step, or two terms that must differ.
 
         Numbers on a cycle round to one double. Two that differ all the same are no doubles, and
         only a cycle without doubles is impossible. The same goes for floats, unless a cycle has
         both, which this takes not to happen.
         """
-        links = [*self._links, *more]
-        suspects = _differing_on_cycles(links)
-        differing = {term for link in suspects for term in link[::2]}
+        edges = [*self._edges, *more]
+        suspects = _differing_on_cycles(edges)
+        differing = {term for edge in suspects for term in edge[::2]}
         if any(map(_is_double, differing)) or any(map(_are_far_apart, suspects)):
             return True
         exact = self._exact | differing
-        return bool(_differing_on_cycles([each for each in links if exact.issuperset(each[::2])]))
+        return bool(_differing_on_cycles([each for each in edges if exact.issuperset(each[::2])]))
 
 
 def _is_double(term: Term) -> bool:
     return isinstance(number(term), float)
 
 
-def _are_far_apart(link: _Link) -> bool:
-    low, high = number(link.low), number(link.high)
-    if link.symbol != "<" or low is None or high is None:
+def _are_far_apart(edge: _Edge) -> bool:
+    low, high = number(edge.low), number(edge.high)
+    if edge.symbol != "<" or low is None or high is None:
         return False
     return nearest_float(low) != nearest_float(high)
 
 
-def _differing_on_cycles(links: list[_Link]) -> list[_Link]:
+def _differing_on_cycles(edges: list[_Edge]) -> list[_Edge]:
     onward = defaultdict(list)
-    for low, symbol, high in links:
+    for low, symbol, high in edges:
         if symbol != "!=":
             onward[low].append(high)
         if symbol == "=":
             onward[high].append(low)
     return [
-        _Link(low, symbol, high)
-        for low, symbol, high in links
+        _Edge(low, symbol, high)
+        for low, symbol, high in edges
         if symbol in ("<", "!=")
         and low in reachable([high], onward.get)
         and high in reachable([low], onward.get)

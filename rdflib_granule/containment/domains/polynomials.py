@@ -10,11 +10,7 @@ from typing import Any, Final
 from rdflib.namespace import XSD
 
 from rdflib_granule.containment.conjunctive import Undecided
-from rdflib_granule.containment.domains.evaluation import (
-    EXACT_TYPES,
-    OF_TYPE,
-    is_of_type,
-)
+from rdflib_granule.containment.domains.evaluation import EXACT_TYPES, OF_TYPE, is_of_type
 from rdflib_granule.containment.domains.interface import Assignment, Case
 from rdflib_granule.containment.domains.reals import LOCK, load_z3, real, solve
 from rdflib_granule.containment.domains.samples import decimal_literal
@@ -33,7 +29,6 @@ _RELATIONS: Final = {
     "!=": operator.ne,
 }
 _OPERATIONS: Final = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_DECIMAL: Final = XSD.decimal
 
 
 class Polynomials:
@@ -62,7 +57,7 @@ class Polynomials:
 def _is_polynomial(node: Expression) -> bool:
     if isinstance(node, Call):
         return node.function in _OPERATIONS and all(map(_is_polynomial, node.arguments))
-    return is_variable(node) or is_of_type(node, _DECIMAL)
+    return is_variable(node) or is_of_type(node, XSD.decimal)
 
 
 def _needs_a_solver(case: Case) -> bool:

@@ -12,10 +12,11 @@ from itertools import filterfalse, pairwise, product
 from typing import Final
 
 import numpy as np
-from rdflib.namespace import XSD
+from rdflib.namespace import RDF, XSD
 from rdflib.term import BNode, Literal, URIRef
 
 from rdflib_granule.containment.domains.evaluation import ANY_LITERAL, EXACT_TYPES
+from rdflib_granule.geometry.vocabulary import GEO
 from rdflib_granule.sparql.algebra import Term
 from rdflib_granule.xsd.datatypes import INTEGER_BOUNDS
 from rdflib_granule.xsd.literals import compare, kind_of, number
@@ -33,7 +34,7 @@ _SPELLINGS: Final = {
     XSD.yearMonthDuration: "P1M",
     XSD.gYearMonth: "2000-01",
     XSD.language: "en",
-    URIRef("http://www.opengis.net/ont/geosparql#wktLiteral"): "POINT (0 0)",
+    GEO.wktLiteral: "POINT (0 0)",
 }
 _OTHERS: Final = (
     *map(Literal, (False, True)),
@@ -41,7 +42,6 @@ _OTHERS: Final = (
     Literal("other", datatype=URIRef("urn:granule:example:datatype")),
     BNode("other"),
 )
-_LANGUAGE_STRING: Final = URIRef("http://www.w3.org/1999/02/22-rdf-syntax-ns#langString")
 _BEYOND_DOUBLES: Final = Fraction(10**309)
 _ROUNDED_AWAY: Final = Fraction(1, 10**25)
 _HOURS_UNKNOWN: Final = timedelta(hours=14)
@@ -79,7 +79,7 @@ def samples(
 
 
 def _is_foreign(datatype: Term) -> bool:
-    return not (datatype in _COVERED or datatype in _SPELLINGS or datatype == _LANGUAGE_STRING)
+    return not (datatype in _COVERED or datatype in _SPELLINGS or datatype == RDF.langString)
 
 
 def decimal_literal(value: Fraction) -> Literal:

@@ -16,8 +16,7 @@ from rdflib.term import Literal, URIRef
 
 from rdflib_granule.containment.conjunctive import Undecided
 from rdflib_granule.containment.domains.interface import Assignment, Case
-from rdflib_granule.containment.domains.reals import LOCK, load_z3, real
-from rdflib_granule.containment.domains.regions import (
+from rdflib_granule.containment.domains.point_sets import (
     AVOIDS,
     FORMULA,
     INSIDE,
@@ -27,6 +26,7 @@ from rdflib_granule.containment.domains.regions import (
     points_of,
     some_point,
 )
+from rdflib_granule.containment.domains.reals import LOCK, load_z3, real
 from rdflib_granule.geometry.vocabulary import DEFAULT_CRS, GEO, GEOF
 from rdflib_granule.geometry.wkt import is_wkt, load_shapely, shape_of
 from rdflib_granule.hierarchy.algorithms import reachable
@@ -66,16 +66,16 @@ class Shapes:
 
     def refutes(self, case: Case) -> bool:
         with LOCK:
-            scene = _Scene(case)
-            return len(scene.systems) < 2 and (
-                any(map(scene.proves, scene.denied)) or scene.is_impossible()
+            network = _ConstraintNetwork(case)
+            return len(network.systems) < 2 and (
+                any(map(network.proves, network.denied)) or network.is_impossible()
             )
 
     def examples(self, case: Case) -> Iterator[Assignment]:
         for is_open in True, False:
             with LOCK:
-                scene = _Scene(case)
-                found = scene.example(is_open) if len(scene.systems) < 2 else None
+                network = _ConstraintNetwork(case)
+                found = network.example(is_open) if len(network.systems) < 2 else None
             if found:
                 yield found
 
@@ -87,7 +87,7 @@ def _is_area(term: Term) -> bool:
     return geometry.geom_type in ("Polygon", "MultiPolygon") and not geometry.is_empty
 
 
-class _Scene:
+class _ConstraintNetwork:
     def __init__(self, case: Case) -> None:
         self._timeout = case.timeout
         self._facts, self.denied = list(map(_fact, case.true)), list(map(_fact, case.false))

@@ -29,7 +29,7 @@ Vector: TypeAlias = tuple[Fraction, ...]
 
 
 def image(*, color: Iterable[float] = (), texture: Iterable[float] = ()) -> Literal:
-    """Give an image's feature vectors as one literal."""
+    """Return a literal of an image's feature vectors. Raises `InvalidArgument` if not finite."""
     try:
         vectors = {"color": list(map(float, color)), "texture": list(map(float, texture))}
         text = json.dumps({name: v for name, v in vectors.items() if v}, allow_nan=False)

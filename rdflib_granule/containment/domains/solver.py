@@ -22,7 +22,7 @@ from rdflib_granule.sparql.analysis import mentioned
 
 _COMPARISONS: Final = Comparisons()
 _BUILT_IN: Final = (_COMPARISONS, Shapes(), Similarity(), Polynomials())
-_SETBACKS: Final = (Undecided, GeometryError, LimitExceeded, MissingExtra)
+_INCONCLUSIVE: Final = (Undecided, GeometryError, LimitExceeded, MissingExtra)
 
 
 def fresh_iri(variable: Term) -> URIRef:
@@ -30,7 +30,7 @@ def fresh_iri(variable: Term) -> URIRef:
     return URIRef(f"urn:granule:example:{name}")
 
 
-class Solver:
+class DomainSolver:
     """Knows that some conditions are true, and that `resources` are no literals.
 
     An argument `false` adds conditions that are not true.
@@ -52,7 +52,7 @@ class Solver:
                 self._about[variable].append(condition)
         self._refuted: dict[Case, bool] = {}
         self._examples: dict[Case, Assignment] = {}
-        self._setbacks: dict[Case, str] = {}
+        self._doubts: dict[Case, str] = {}
 
     def entails(self, condition: Call) -> bool:
         if condition in self._conditions:
@@ -61,7 +61,7 @@ class Solver:
         if not variables:
             try:
                 return holds(condition)
-            except _SETBACKS:
+            except _INCONCLUSIVE:
                 return False
         return self._refutes(next(self._cases([condition], variables)))
 
@@ -116,8 +116,8 @@ class Solver:
             for domain, share in self._shares(case):
                 try:
                     is_refuted = is_refuted or domain.refutes(share)
-                except _SETBACKS as error:
-                    self._setbacks[case] = str(error)
+                except _INCONCLUSIVE as error:
+                    self._doubts[case] = str(error)
             self._refuted[case] = is_refuted
         return self._refuted[case]
 
@@ -133,9 +133,9 @@ class Solver:
                 for proposal in domain.examples(share):
                     if case.is_met(values := {**resources, **proposal}):
                         return values
-            except _SETBACKS as error:
-                self._setbacks.setdefault(case, str(error))
-        cause = self._setbacks.get(case, "neither a proof nor an example was found")
+            except _INCONCLUSIVE as error:
+                self._doubts.setdefault(case, str(error))
+        cause = self._doubts.get(case, "neither a proof nor an example was found")
         raise Undecided(f"cannot tell whether {worded(in_words(case))} is possible: {cause}")
 
 

@@ -12,7 +12,7 @@ from rdflib.graph import Graph
 
 from rdflib_granule.containment.views.definition import Definition
 from rdflib_granule.containment.views.index import ViewIndex
-from rdflib_granule.containment.views.materialization import View
+from rdflib_granule.containment.views.materialization import MaterializedView
 from rdflib_granule.containment.views.seeding import Seeding
 from rdflib_granule.engine.execution import MAX_ROWS, Options
 from rdflib_granule.entailment.snapshot import Snapshot
@@ -47,7 +47,7 @@ class _Catalog:
         self._memo: _Memo | None = None
         self.hold({})
 
-    def hold(self, views: dict[str, View]) -> None:
+    def hold(self, views: dict[str, MaterializedView]) -> None:
         self.views, self._index, self._memo = views, ViewIndex(views.values()), None
 
     def started(self, query: Query, snapshot: Snapshot, graph: int, options: Options) -> Query:
@@ -84,7 +84,7 @@ def _make_room(cache: dict[Any, Any], size: int) -> None:
         cache.clear()
 
 
-class Views(Mapping[str, View]):
+class Views(Mapping[str, MaterializedView]):
     """The materialized views of a graph, by name."""
 
     def __init__(self, graph: Graph) -> None:
@@ -104,8 +104,12 @@ class Views(Mapping[str, View]):
         base: str | None = None,
         timeout: float | None = None,
         max_rows: int = MAX_ROWS,
-    ) -> View:
-        """Answer a SELECT query now and keep its answers, in place of any view of that name."""
+    ) -> MaterializedView:
+        """Answer a SELECT query now and keep its answers, in place of any view of that name.
+
+        The options are those of `Graph.query`. Returns the view, or raises `QueryError` with the
+        reason why the query cannot be one.
+        """
         if not isinstance(name, str) or not name:
             raise InvalidArgument(f"a view's name must be some text, not {name!r}")
         try:
@@ -113,18 +117,21 @@ class Views(Mapping[str, View]):
         except QueryError as error:
             raise QueryError(f"cannot make the view {name!r}: {error}") from error
         definition = depth_guarded(Definition.of)(name, parsed)
-        view = View(name, definition, snapshot, graph, Options(timeout=timeout, max_rows=max_rows))
+        view = MaterializedView(
+            name, definition, snapshot, graph, Options(timeout=timeout, max_rows=max_rows)
+        )
         with self._catalog.lock:
             self._catalog.hold({**self._catalog.views, name: view})
         return view
 
     def remove(self, name: str) -> None:
+        """Drop a view. Raises `InvalidArgument` if none has this name."""
         with self._catalog.lock:
             if name not in self:
                 raise InvalidArgument(f"the graph has no view named {name!r}")
             self._catalog.hold({key: view for key, view in self.items() if key != name})
 
-    def __getitem__(self, name: str) -> View:
+    def __getitem__(self, name: str) -> MaterializedView:
         return self._catalog.views[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 from rdflib.term import Literal, URIRef, Variable
 
-from rdflib_granule.containment.conjunctive import Conjunctive, plain
-from rdflib_granule.containment.views.materialization import View
+from rdflib_granule.containment.conjunctive import Conjunctive
+from rdflib_granule.containment.views.materialization import MaterializedView
 from rdflib_granule.entailment.schema import SIDES, TYPE, Schema
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES
 from rdflib_granule.errors import GranuleError
@@ -25,6 +25,7 @@ from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.geometry.wkt import is_wkt, shape_of
 from rdflib_granule.sparql.algebra import Call, Expression, Term, Triple
 from rdflib_granule.sparql.analysis import walk
+from rdflib_granule.sparql.terms import plain
 from rdflib_granule.xsd.literals import number
 
 # A constant is measured by its number and its bounding box, and by the negations of these five, so
@@ -38,28 +39,28 @@ _WITHIN, _CONTAINS, _INTERSECTS = GEOF.sfWithin, GEOF.sfContains, GEOF.sfInterse
 Measures = NDArray[np.float64]
 
 
-class _Group(NamedTuple):
+class _Bucket(NamedTuple):
     """Branches of views that need the same constants."""
 
     needs: int
-    views: list[View]
+    views: list[MaterializedView]
     floors: Measures
 
 
 class ViewIndex:
-    """Sets of terms are integers, with a bit for each term that some view needs."""
+    """Finds candidate views. Its sets of terms are bit masks over the terms that views need."""
 
-    def __init__(self, views: Iterable[View]) -> None:
+    def __init__(self, views: Iterable[MaterializedView]) -> None:
         self._bits: dict[Term, int] = {}
-        found: dict[tuple[int, int], list[tuple[View, Measures]]] = defaultdict(list)
+        found: dict[tuple[int, int], list[tuple[MaterializedView, Measures]]] = defaultdict(list)
         for view in views:
             for branch in view.definition.branches:
                 key = self._numbered(_words(branch.triples, None)), self._numbered(_needed(branch))
                 found[key].append((view, _floors(branch)))
-        self._by_words: dict[int, list[_Group]] = defaultdict(list)
+        self._by_words: dict[int, list[_Bucket]] = defaultdict(list)
         for (words, needs), group in found.items():
             floors = np.array([floors for _, floors in group])
-            self._by_words[words].append(_Group(needs, [view for view, _ in group], floors))
+            self._by_words[words].append(_Bucket(needs, [view for view, _ in group], floors))
 
     def _numbered(self, terms: Iterable[Term]) -> int:
         return sum({self._bits.setdefault(term, 1 << len(self._bits)) for term in terms})
@@ -69,7 +70,7 @@ class ViewIndex:
 
     def candidates(
         self, triples: tuple[Triple, ...], conditions: tuple[Expression, ...], schema: Schema | None
-    ) -> list[View] | None:
+    ) -> list[MaterializedView] | None:
         """Give the views that may contain a pattern, smallest first.
 
         None means that its predicates and classes alone rule all out.

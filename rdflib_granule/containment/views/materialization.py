@@ -38,7 +38,7 @@ class _State(NamedTuple):
     answers: Table | None
 
 
-class View:
+class MaterializedView:
     """`rows` counts the distinct answers as last found, and `evaluations` the times it was run."""
 
     def __init__(

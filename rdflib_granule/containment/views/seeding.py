@@ -14,9 +14,9 @@ import numpy as np
 from rdflib.term import URIRef, Variable
 
 from rdflib_granule.containment.conjunctive import oriented, replaced
-from rdflib_granule.containment.matching import embedding
+from rdflib_granule.containment.embedding import embedding
 from rdflib_granule.containment.views.index import ViewIndex
-from rdflib_granule.containment.views.materialization import View
+from rdflib_granule.containment.views.materialization import MaterializedView
 from rdflib_granule.engine.conditions import Conditions, conjuncts
 from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.materialized import Materialized
@@ -154,7 +154,7 @@ class Seeding:
                 if p and (s or (o and p not in COMPUTED)):
                     yield quads.count((self._graph, s, p, o))
 
-    def _embedding(self, probe: a.Query, view: View) -> dict[Variable, a.Term] | None:
+    def _embedding(self, probe: a.Query, view: MaterializedView) -> dict[Variable, a.Term] | None:
         try:
             return embedding(probe, view.definition.query, self._reasoner, self._snapshot.terms)
         except MissingExtra:

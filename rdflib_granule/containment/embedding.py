@@ -57,9 +57,9 @@ def embedding(
         target, own = Target(sorted(triples, key=repr)), set(mentioned(query.body.pattern))
 
         def follows(condition: Call) -> bool:
-            from rdflib_granule.containment.domains.solver import Solver
+            from rdflib_granule.containment.domains.solver import DomainSolver
 
-            return Solver(known.conditions, timeout=_QUICK_SECONDS).entails(condition)
+            return DomainSolver(known.conditions, timeout=_QUICK_SECONDS).entails(condition)
 
         for choice in choices:
             found = target.match(choice, None, follows, _QUICK_STEPS, _QUICK_TRIALS)

@@ -48,7 +48,10 @@ _RELATIONS: Final[dict[type, Any]] = {
 
 
 def region(formula: str) -> Literal:
-    """Give the points (x, y) that satisfy a formula, such as `x^2 + y^2 <= 1 and y > 0`."""
+    """Return a literal for the points that satisfy a formula, such as `x^2 + y^2 <= 1 and y > 0`.
+
+    Raises `GeometryError` unless it is made of comparisons between polynomials in x and y.
+    """
     literal = Literal(formula, datatype=FORMULA)
     with LOCK:
         points_of(literal)

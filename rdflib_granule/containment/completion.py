@@ -15,11 +15,11 @@ from rdflib.namespace import OWL
 from rdflib.term import BNode, Literal, URIRef
 
 from rdflib_granule.containment import axioms as said
-from rdflib_granule.containment.axioms import ANYTHING, Axioms, is_datatype
+from rdflib_granule.containment.axioms import ANYTHING, AxiomIndex, is_datatype
 from rdflib_granule.containment.conjunctive import Conjunctive, Undecided, replaced
 from rdflib_granule.containment.domains.evaluation import OF_TYPE, is_of_type
 from rdflib_granule.containment.domains.interface import Domain
-from rdflib_granule.containment.domains.solver import Solver
+from rdflib_granule.containment.domains.solver import DomainSolver
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.entailment.schema import THING, TYPE
 from rdflib_granule.logic.atoms import is_variable
@@ -37,7 +37,9 @@ class Clash(Exception):
 
 
 class Facts:
-    def __init__(self, query: Conjunctive, axioms: Axioms, steps: list[Step], stem: str = "n"):
+    """The triples that hold wherever the query has an answer, with its variables as nodes."""
+
+    def __init__(self, query: Conjunctive, axioms: AxiomIndex, steps: list[Step], stem: str = "n"):
         self.steps, self._axioms, self._query = steps, axioms, query
         self._names = (hidden(f"{stem}{number}") for number in count(1))
         self._budget = _MOST_SUCCESSORS + 10 * len(query.triples)
@@ -96,8 +98,8 @@ class Facts:
         ]
         return [*replaced(self._query.conditions, renamed), *typed]
 
-    def solver(self, timeout: float, domains: Sequence[Domain], *more: Call) -> Solver:
-        return Solver([*self.conditions(), *more], timeout, domains, self.resources)
+    def solver(self, timeout: float, domains: Sequence[Domain], *more: Call) -> DomainSolver:
+        return DomainSolver([*self.conditions(), *more], timeout, domains, self.resources)
 
     def expand(self, node: Term) -> bool:
         """Give a node the successors that it must have. Tell whether it owed any."""
