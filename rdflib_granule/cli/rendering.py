@@ -8,7 +8,7 @@ from rdflib.query import Result
 
 from rdflib_granule.cli import serializers
 from rdflib_granule.cli.options import Format
-from rdflib_granule.cli.table import table
+from rdflib_granule.cli.text_table import table
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.sparql import solutions
 from rdflib_granule.store.plugin import GranuleStore

@@ -15,8 +15,8 @@ from rdflib_granule.hoot import mapping
 from rdflib_granule.hoot.names import is_data
 from rdflib_granule.hoot.normal_forms import extract, tidied
 from rdflib_granule.hoot.printing import spell_object
+from rdflib_granule.hoot.psi_terms import ANY_SET, TOP, Node, rooted_at
 from rdflib_granule.hoot.statements import Statement
-from rdflib_granule.hoot.terms import ANY_SET, TOP, Node, rooted_at
 from rdflib_granule.hoot.theory import DECLARATION, Theory, Triple
 from rdflib_granule.hoot.unification import Solver
 

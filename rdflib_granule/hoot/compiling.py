@@ -11,7 +11,7 @@ from rdflib.term import Literal, URIRef, Variable
 from rdflib_granule.errors import QueryError
 from rdflib_granule.hoot import names
 from rdflib_granule.hoot.mapping import MEMBER
-from rdflib_granule.hoot.terms import TOP, Choice, Node, Nodes, Sort, Symbol, references
+from rdflib_granule.hoot.psi_terms import TOP, Choice, Node, Nodes, Sort, Symbol, references
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.sparql import algebra as a
 

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Generator, Hashable, Mapping
 from typing import TypeAlias
 
-from rdflib_granule.hoot.terms import Nodes, colours_of, label_of, reachable
+from rdflib_granule.hoot.psi_terms import Nodes, colours_of, label_of, reachable
 
 #: The nodes of the second term are numbered from -1 down, so that one colouring covers both.
 _Colours: TypeAlias = Mapping[int, Hashable]

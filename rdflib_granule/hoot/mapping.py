@@ -15,8 +15,8 @@ from rdflib.term import BNode, Identifier, Literal, URIRef
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.hoot.names import TOPS, TYPE, is_data
 from rdflib_granule.hoot.printing import spell_sort
+from rdflib_granule.hoot.psi_terms import ANY_SET, Node, Nodes, Sort, references
 from rdflib_granule.hoot.statements import parse
-from rdflib_granule.hoot.terms import ANY_SET, Node, Nodes, Sort, references
 from rdflib_granule.hoot.theory import Theory, Triple
 from rdflib_granule.sparql.terms import plain
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Final
 
 from rdflib_granule.errors import Inconsistent, LimitExceeded
-from rdflib_granule.hoot.terms import ANY_SET, Node, Sort, references
+from rdflib_granule.hoot.psi_terms import ANY_SET, Node, Sort, references
 from rdflib_granule.hoot.unification import Solver
 
 _MOST_RESULTS: Final = 1000

@@ -14,9 +14,9 @@ from rdflib_granule.hoot.compiling import Compiled, compile_query
 from rdflib_granule.hoot.names import TYPE
 from rdflib_granule.hoot.normal_forms import extract, solutions, tidied
 from rdflib_granule.hoot.printing import Term
+from rdflib_granule.hoot.psi_terms import ANY_SET, Node, Sort, rooted_at
 from rdflib_granule.hoot.retrieval import Data, Rows, retrieve, selection, text_of
 from rdflib_granule.hoot.statements import Statement
-from rdflib_granule.hoot.terms import ANY_SET, Node, Sort, rooted_at
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.hoot.unification import Solver, Undeclared
 from rdflib_granule.sparql import algebra as a

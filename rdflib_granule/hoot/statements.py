@@ -15,7 +15,7 @@ from rdflib_granule.hoot.grammar import Sentence, Tree, sentences
 from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.names import DEFAULT_PREFIXES, is_data
 from rdflib_granule.hoot.printing import Term
-from rdflib_granule.hoot.terms import TOP, Node, Sort
+from rdflib_granule.hoot.psi_terms import TOP, Node, Sort
 
 _MOST_WRITTEN_CHOICES: Final = 1000
 

@@ -17,7 +17,7 @@ from rdflib_granule.entailment.vocabulary import CLASSES, SUB_CLASS_OF
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
 from rdflib_granule.hierarchy import ABSENT, Hierarchy, Kind
 from rdflib_granule.hoot import names
-from rdflib_granule.hoot.terms import ANYTHING, Choice, Sort, Symbol
+from rdflib_granule.hoot.psi_terms import ANYTHING, Choice, Sort, Symbol
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import Ids, ids_of
 

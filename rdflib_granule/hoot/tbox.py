@@ -16,9 +16,9 @@ from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.names import DEFAULT_PREFIXES, TYPE, Prefixes, spell_feature
 from rdflib_granule.hoot.normal_forms import extract, solutions, tidied
 from rdflib_granule.hoot.printing import Term
+from rdflib_granule.hoot.psi_terms import Sort, rooted_at
 from rdflib_granule.hoot.statements import Module, parse
 from rdflib_granule.hoot.taxonomy import Code
-from rdflib_granule.hoot.terms import Sort, rooted_at
 from rdflib_granule.hoot.theory import DECLARATION, NATIVE, Theory, Triple, axioms_of
 from rdflib_granule.hoot.unification import Solver
 from rdflib_granule.store import GranuleStore

@@ -19,9 +19,9 @@ from rdflib_granule.errors import HootError, LimitExceeded
 from rdflib_granule.hoot import names
 from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.printing import spell_sort
+from rdflib_granule.hoot.psi_terms import ANYTHING, TOP, Choice, Sort, Symbol
 from rdflib_granule.hoot.statements import Declaration, Module
 from rdflib_granule.hoot.taxonomy import SortOrder
-from rdflib_granule.hoot.terms import ANYTHING, TOP, Choice, Sort, Symbol
 from rdflib_granule.storage.ids import ANY, O, P, ids_of
 
 Triple: TypeAlias = tuple[Any, Any, Any]

@@ -15,8 +15,8 @@ from rdflib.term import IdentifiedNode, URIRef
 from rdflib_granule.errors import Inconsistent
 from rdflib_granule.hoot.names import is_data, spell_feature
 from rdflib_granule.hoot.printing import spell_object
+from rdflib_granule.hoot.psi_terms import ANY_SET, TOP, Node, Nodes, Sort
 from rdflib_granule.hoot.taxonomy import SortOrder
-from rdflib_granule.hoot.terms import ANY_SET, TOP, Node, Nodes, Sort
 from rdflib_granule.hoot.theory import Theory
 
 _ABSENT: Final = object()

@@ -28,12 +28,12 @@ from rdflib_granule.store.regimes import Reasoning
 
 if TYPE_CHECKING:
     from rdflib_granule.entailment.snapshot import Snapshot
-    from rdflib_granule.rules.chase.closure import Closure
+    from rdflib_granule.rules.chase.closure import ChaseClosure
     from rdflib_granule.rules.chase.history import Moment
 
-_CHASED: Final[WeakKeyDictionary[Snapshot, dict[tuple[int, str], tuple[Closure, ChaseProver]]]] = (
-    WeakKeyDictionary()
-)
+_CHASED: Final[
+    WeakKeyDictionary[Snapshot, dict[tuple[int, str], tuple[ChaseClosure, ChaseProver]]]
+] = WeakKeyDictionary()
 
 
 def stated(fact: Fact) -> Claim:
@@ -73,7 +73,7 @@ class Case:
         return RdfsProver(list(rdfs_rounds(self.quads, self.graph, self.schema)), stated)
 
     @lazy
-    def chased(self) -> tuple[Closure, ChaseProver] | None:
+    def chased(self) -> tuple[ChaseClosure, ChaseProver] | None:
         """The store's own chase forgets its reasons, so proofs need one that keeps a history."""
         if self._rules is None:
             return None

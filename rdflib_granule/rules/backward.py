@@ -22,9 +22,9 @@ from rdflib_granule.logic.core import core
 from rdflib_granule.logic.homomorphism import subsumes
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Budget, Rule
-from rdflib_granule.rules.order import TypeOrder
 from rdflib_granule.rules.pieces import Partition, PreparedRule, Unifier, representative, unite
 from rdflib_granule.rules.query_cover import QueryCover
+from rdflib_granule.rules.type_order import TypeOrder
 
 _STEPS_TO_WRITE: Final = 10
 # Parts the variables of the copies of a rule that are applied together.

@@ -13,8 +13,8 @@ from rdflib_granule.hierarchy.algorithms import reachable, strong_components
 from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import ConjunctiveQuery
 from rdflib_granule.rules.model import Rule
-from rdflib_granule.rules.order import TypeOrder
 from rdflib_granule.rules.pieces import PreparedRule, Signature, signature
+from rdflib_granule.rules.type_order import TypeOrder
 
 
 class Dependencies:

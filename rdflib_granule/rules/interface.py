@@ -18,7 +18,7 @@ from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.snapshot import ENTAILMENTS, View
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
-from rdflib_granule.rules.chase.closure import Closure, Conflict
+from rdflib_granule.rules.chase.closure import ChaseClosure, Conflict
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.rules.knowledge import KnowledgeBase
 from rdflib_granule.rules.model import Budget, Program, checked_budget
@@ -71,7 +71,7 @@ def run_chase(
     )
 
 
-def _whole_chase(knowledge: KnowledgeBase) -> Closure:
+def _whole_chase(knowledge: KnowledgeBase) -> ChaseClosure:
     closure = knowledge.chase()
     if closure.exceeded:
         raise LimitExceeded(closure.exceeded)
@@ -100,7 +100,7 @@ def conflicts(graph: Graph) -> list[Conflict]:
     """
     snapshot, graph_id = snapshot_of(graph)
     reasoner = snapshot.seen_as(View.STORE).reasoner(graph_id)
-    if isinstance(reasoner, Closure):
+    if isinstance(reasoner, ChaseClosure):
         return reasoner.conflicts()
     return _whole_chase(_knowledge((), graph, "owl-rl", _BUDGET)).conflicts()
 

@@ -18,17 +18,17 @@ from rdflib_granule.rules.backward import Rewriter
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Budget, Program, Rule, triple_of
-from rdflib_granule.rules.order import TypeOrder
 from rdflib_granule.rules.pieces import Signature, signature
 from rdflib_granule.rules.results import Analysis, Answer, Component, Rewriting, columns_of
 from rdflib_granule.rules.termination import termination
+from rdflib_granule.rules.type_order import TypeOrder
 from rdflib_granule.storage.contents import PROGRAM_FACTS
 from rdflib_granule.storage.ids import ANY
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.terms import TermDictionary
 
 if TYPE_CHECKING:
-    from rdflib_granule.rules.chase.closure import Closure
+    from rdflib_granule.rules.chase.closure import ChaseClosure
 
 METHODS: Final = ("auto", "chase", "rewriting")
 
@@ -101,7 +101,7 @@ class KnowledgeBase:
         )
         return Analysis(self.program, successors, components)
 
-    def chase(self, rules: tuple[Rule, ...] | None = None) -> Closure:
+    def chase(self, rules: tuple[Rule, ...] | None = None) -> ChaseClosure:
         program = self.program if rules is None else replace(self.program, rules=rules)
         regime = RuleRegime(self.terms, program, self.entailment, self.budget)
         return regime.closure(self.quads, self.graph, self.schema)

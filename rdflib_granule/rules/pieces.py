@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery, is_variable
 from rdflib_granule.rules.model import Rule
-from rdflib_granule.rules.order import TypeOrder
+from rdflib_granule.rules.type_order import TypeOrder
 
 #: A predicate with its arity.
 Signature: TypeAlias = tuple[Hashable, int]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterator
 
 from rdflib_granule.logic.atoms import ConjunctiveQuery
 from rdflib_granule.logic.homomorphism import subsumes
-from rdflib_granule.rules.order import TypeOrder
+from rdflib_granule.rules.type_order import TypeOrder
 
 
 class QueryCover:

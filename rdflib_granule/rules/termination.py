@@ -14,8 +14,8 @@ from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Rule
-from rdflib_granule.rules.order import TypeOrder
 from rdflib_granule.rules.pieces import signature
+from rdflib_granule.rules.type_order import TypeOrder
 
 
 class Termination(Enum):

@@ -13,7 +13,7 @@ from rdflib_granule.rules import Budget
 from rdflib_granule.rules.backward import Rewriter
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.rules.dependencies import Dependencies
-from rdflib_granule.rules.order import TypeOrder
+from rdflib_granule.rules.type_order import TypeOrder
 from tests.rules import naive
 
 SMALL = Budget(individuals=300, rounds=12, queries=150, steps=20_000)

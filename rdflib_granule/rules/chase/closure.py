@@ -45,7 +45,7 @@ def refuse_direct_relations(body: Iterable[Atom]) -> None:
             )
 
 
-class Closure(Reasoner):
+class ChaseClosure(Reasoner):
     """A reasoner over a chase's result. `extra` gives pairs seen only by a named predicate."""
 
     def __init__(

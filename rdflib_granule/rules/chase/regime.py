@@ -16,7 +16,7 @@ from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, triples_of
-from rdflib_granule.rules.chase.closure import Closure, refuse_direct_relations
+from rdflib_granule.rules.chase.closure import ChaseClosure, refuse_direct_relations
 from rdflib_granule.rules.chase.equality import Representatives
 from rdflib_granule.rules.chase.history import Moment
 from rdflib_granule.rules.chase.run import ChaseRun, Successors
@@ -51,7 +51,7 @@ class RuleRegime:
         self._owl = Profile(terms) if entailment == "owl-rl" else None
         self.same_as = self._owl.same_as if self._owl else 0
         self.axiom_predicates = self._owl.axiom_predicates if self._owl else frozenset[int]()
-        self.special_ends = Closure.special_ends.union(self._owl.built_in if self._owl else ())
+        self.special_ends = ChaseClosure.special_ends.union(self._owl.built_in if self._owl else ())
         self._clauses = [c for at, rule in enumerate(program.rules) for c in clauses_of(rule, at)]
         # Queries give an unknown term an id of their own, so no constant may turn up later.
         for term in walk(tuple(self._clauses)):
@@ -59,7 +59,7 @@ class RuleRegime:
                 terms.intern(term)
         rows = [row for atom in program.facts for row in self._rows_of(atom)]
         self._facts = np.array(rows, np.uint32).reshape(-1, 4)
-        self._latest: dict[tuple[int, ...], tuple[QuadSet, Closure]] = {}
+        self._latest: dict[tuple[int, ...], tuple[QuadSet, ChaseClosure]] = {}
         self._lock = RLock()
 
     def _rows_of(self, fact: Atom) -> Iterator[tuple[int, ...]]:
@@ -84,7 +84,7 @@ class RuleRegime:
         if self._owl is not None or not self._use_dependencies:
             return lambda _: clauses
         from rdflib_granule.rules.dependencies import Dependencies
-        from rdflib_granule.rules.order import TypeOrder
+        from rdflib_granule.rules.type_order import TypeOrder
 
         after = Dependencies(self.program.rules, TypeOrder(world.rdfs, self._terms)).successors
         of_rule = defaultdict(list)
@@ -92,7 +92,7 @@ class RuleRegime:
             of_rule[clause.rule].append(clause)
         return lambda clause: [c for rule in sorted(after[clause.rule or 0]) for c in of_rule[rule]]
 
-    def __call__(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> Closure:
+    def __call__(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> ChaseClosure:
         closure = self.closure(quads, graph, schema)
         if closure.exceeded is not None:
             raise LimitExceeded(
@@ -100,7 +100,7 @@ class RuleRegime:
             )
         return closure
 
-    def closure(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> Closure:
+    def closure(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> ChaseClosure:
         """ChaseRun as far as the budget allows."""
         key = graph, *schema
         with self._lock:
@@ -117,13 +117,13 @@ class RuleRegime:
         graph: int,
         schema: tuple[int, ...] = (),
         history: list[Moment] | None = None,
-    ) -> Closure:
+    ) -> ChaseClosure:
         chase = ChaseRun(self, Setting(self._terms, graph, schema, self.entailment != "none"))
         chase.history = history
         chase.start(quads, self._facts)
         return self._finished(chase)
 
-    def _carried_over(self, quads: QuadSet, graphs: tuple[int, ...]) -> Closure | None:
+    def _carried_over(self, quads: QuadSet, graphs: tuple[int, ...]) -> ChaseClosure | None:
         """Go on from the last closure, if triples have only been added since."""
         if graphs not in self._latest:
             return None
@@ -139,7 +139,7 @@ class RuleRegime:
         chase.resume(closure.quads.with_rows(flips) if has_conclusions else quads, flips)
         return self._finished(chase)
 
-    def _finished(self, chase: ChaseRun) -> Closure:
+    def _finished(self, chase: ChaseRun) -> ChaseClosure:
         if self._owl is None:
-            return Closure(chase, self.blank_prefix, lambda *_: EMPTY)
-        return Closure(chase, self.blank_prefix, self._owl.by_name, self._owl.built_in)
+            return ChaseClosure(chase, self.blank_prefix, lambda *_: EMPTY)
+        return ChaseClosure(chase, self.blank_prefix, self._owl.by_name, self._owl.built_in)

@@ -53,6 +53,7 @@ class TypeOrder:
         uppers = schema.above(CLASSES if arity == 1 else PROPERTIES, predicate)
         if arity == 1 and schema.terms.find(predicate) not in words.SCHEMA_TYPES:
             uppers |= {THING}
+        found: list[tuple[Hashable, slice]]
         found = [(upper, slice(None)) for upper in _named(uppers - {predicate})]
         for at, side in enumerate(SIDES if arity == 2 else ()):
             if classes := schema.implied(side, predicate):
