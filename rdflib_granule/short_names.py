@@ -5,7 +5,9 @@ Each syntax has its own rule for what a local name may hold, and passes it in.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,21 +26,26 @@ class ShortNames:
         self, bindings: Iterable[tuple[str, str]], is_local: Callable[[str], object] = bool
     ) -> None:
         self._is_local = is_local
-        self._prefixes: dict[str, list[str]] = {}
-        for prefix, namespace in bindings:
-            self._prefixes.setdefault(str(namespace), []).append(prefix)
-        self._lengths = sorted(set(map(len, self._prefixes)), reverse=True)
+        ordered = sorted(((str(iri), name) for name, iri in bindings), key=itemgetter(0))
+        self._namespaces = [namespace for namespace, _ in ordered]
+        # Only the last namespace that sorts before an IRI can begin it, and those that begin that.
+        self._candidates: list[list[tuple[str, str]]] = [[]]
+        for namespace, prefix in ordered:
+            nested = [each for each in self._candidates[-1] if namespace.startswith(each[0])]
+            nested.append((namespace, prefix))
+            self._candidates.append(sorted(nested, key=lambda each: -len(each[0])))
 
-    def splits(self, iri: str) -> Iterator[tuple[str, str]]:
-        """Give each (prefix, local name) for an IRI: by longest namespace, then as bound."""
-        for length in self._lengths:
-            if (prefixes := self._prefixes.get(iri[:length])) and self._is_local(iri[length:]):
-                for prefix in prefixes:
-                    yield prefix, iri[length:]
+    def splits(self, iri: str) -> list[tuple[str, str]]:
+        """List each (prefix, local name) for an IRI: by longest namespace, then as bound."""
+        found = []
+        for namespace, prefix in self._candidates[bisect_right(self._namespaces, iri)]:
+            if iri.startswith(namespace) and self._is_local(local := iri[len(namespace) :]):
+                found.append((prefix, local))
+        return found
 
     def shorten(self, iri: str) -> str | None:
         """Give the first of an IRI's prefixed names, if it has any."""
-        return next(map(":".join, self.splits(iri)), None)
+        return next(map(":".join, self.splits(str(iri))), None)
 
 
 def expand(name: str, prefixes: Mapping[str, str]) -> str:

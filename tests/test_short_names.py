@@ -19,9 +19,10 @@ def test_names_agree_with_rdflib_and_expand_back():
 
 def test_the_longest_namespace_with_a_valid_local_name_comes_first():
     names = ShortNames([("a", "urn:x"), ("c", "urn:xy"), ("b", "urn:xy")], str.isalpha)
-    assert list(names.splits("urn:xyz")) == [("c", "z"), ("b", "z"), ("a", "yz")]
+    assert names.splits("urn:xyz") == [("c", "z"), ("b", "z"), ("a", "yz")]
     assert names.shorten("urn:xy") == "a:y"
-    assert names.shorten("urn:xy1") is None
+    assert names.shorten("urn:xz") == "a:z"
+    assert names.shorten("urn:xy1") is names.shorten("urn:a") is None
 
 
 def test_what_a_person_types():

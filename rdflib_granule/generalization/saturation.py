@@ -131,9 +131,13 @@ def _domains_and_ranges(reasoner: Reasoner) -> Iterator[Rows]:
 def is_tautology(reasoner: Reasoner, rows: Rows) -> Mask:
     """Find what subsumes itself, other than by a cycle. The paper's rules do not conclude that."""
     found = np.zeros(len(rows), np.bool_)
-    for predicate in words.SUBSUMPTIONS:
+    for predicate, wording in words.SUBSUMPTIONS.items():
         loops = np.flatnonzero((rows[:, P] == predicate) & (rows[:, S] == rows[:, O]))
         if len(loops):
             nodes = rows[loops, S]
-            found[loops] = ~np.isin(nodes, on_cycles(reasoner.listed(predicate), nodes))
+            if isinstance(reasoner, RdfsReasoner):
+                cyclic = reasoner.granules(wording).facts.index.cyclic()
+            else:
+                cyclic = on_cycles(reasoner.listed(predicate), nodes)
+            found[loops] = ~np.isin(nodes, cyclic)
     return found

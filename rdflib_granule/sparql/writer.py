@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Final, TypeAlias, TypeGuard
 
 from rdflib.namespace import RDF, XSD
@@ -40,6 +41,14 @@ def write_query(query: a.Query, prefixes: Mapping[str, str] = {}) -> str:
     return "\n".join([*base, *declared, *lines]) + "\n"
 
 
+@lru_cache(8)
+def _short_names(*bindings: tuple[str, str]) -> ShortNames:
+    usable = [
+        (name, iri) for name, iri in bindings if _PREFIX.fullmatch(name) and iri[-1:] in "/#:"
+    ]
+    return ShortNames(reversed(usable), _LOCAL_NAME.fullmatch)
+
+
 def _full_iri(iri: str) -> str:
     if _NOT_IN_IRI.search(iri):
         raise QueryError(f"SPARQL cannot spell the IRI {str(iri)!r}")
@@ -68,12 +77,7 @@ class Writer:
     def __init__(
         self, prefixes: Mapping[str, str] = {}, variables: Iterable[Variable] = ()
     ) -> None:
-        usable = (
-            (name, iri)
-            for name, iri in reversed(list(prefixes.items()))
-            if _PREFIX.fullmatch(name) and iri[-1:] in "/#:"
-        )
-        self._short_names = ShortNames(usable, _LOCAL_NAME.fullmatch)
+        self._short_names = _short_names(*prefixes.items())
         self._taken = set(map(str, variables))
         self._names: dict[str, str] = {}
         #: The prefixes that have been written.
