@@ -14,8 +14,8 @@ from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Call, Term, Triple
 from rdflib_granule.sparql.analysis import VOLATILE, is_grouped, mentioned, walk
+from rdflib_granule.sparql.iris import plain
 from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack, recursive
-from rdflib_granule.sparql.terms import plain
 
 T = TypeVar("T")
 
