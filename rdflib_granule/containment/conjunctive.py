@@ -12,9 +12,8 @@ from rdflib.term import Literal, URIRef, Variable
 from rdflib_granule.errors import GranuleError
 from rdflib_granule.logic.atoms import is_variable
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.algebra import Call, Term, Triple
+from rdflib_granule.sparql.algebra import Call, Term, Triple, plain
 from rdflib_granule.sparql.analysis import VOLATILE, is_grouped, mentioned, walk
-from rdflib_granule.sparql.iris import plain
 from rdflib_granule.sparql.nesting import is_stack_deep, on_new_stack, recursive
 
 T = TypeVar("T")

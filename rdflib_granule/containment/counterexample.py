@@ -22,8 +22,7 @@ from rdflib_granule.engine.execution import Options
 from rdflib_granule.engine.queries import answer as evaluate
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.logic.atoms import is_variable
-from rdflib_granule.sparql.algebra import Call, Query, Term, Triple
-from rdflib_granule.sparql.iris import plain
+from rdflib_granule.sparql.algebra import Call, Query, Term, Triple, plain
 from rdflib_granule.store.plugin import GranuleStore
 
 #: Triples with these predicates change what a store infers.

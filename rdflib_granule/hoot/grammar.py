@@ -16,7 +16,7 @@ from rdflib_granule.errors import HootError
 from rdflib_granule.hoot.lexer import MARKS, Lexeme, Source, lexemes
 from rdflib_granule.hoot.names import POSITION, TOPS
 from rdflib_granule.hoot.psi_terms import ANY_SET, TOP, Sort
-from rdflib_granule.sparql.iris import plain
+from rdflib_granule.sparql.algebra import plain
 
 _KINDS: Final = {
     "NAME": "a name",

@@ -18,7 +18,7 @@ from rdflib_granule.hoot.printing import spell_sort
 from rdflib_granule.hoot.psi_terms import ANY_SET, Node, Nodes, Sort, references
 from rdflib_granule.hoot.statements import parse
 from rdflib_granule.hoot.theory import Theory, Triple
-from rdflib_granule.sparql.iris import plain
+from rdflib_granule.sparql.algebra import plain
 
 #: Gives the predicates and objects that are stated of a resource.
 Describe: TypeAlias = Callable[[Any], Iterable[tuple[Any, Any]]]

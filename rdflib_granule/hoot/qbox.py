@@ -20,7 +20,7 @@ from rdflib_granule.hoot.statements import Statement
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.hoot.unification import Solver, Undeclared
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.iris import plain
+from rdflib_granule.sparql.algebra import plain
 
 Answer = dict[str, Term]
 

@@ -10,8 +10,8 @@ from rdflib.term import Variable
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.algebra import plain
 from rdflib_granule.sparql.analysis import in_scope
-from rdflib_granule.sparql.iris import plain
 
 MOST_ROWS: Final = 200_000
 NO_MATCH: Final = a.Union(())

@@ -24,8 +24,7 @@ from rdflib_granule.rewriting.normalize import not_literal
 from rdflib_granule.rewriting.reasons import why_implied
 from rdflib_granule.rewriting.steps import worded
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.algebra import Term, Triple
-from rdflib_granule.sparql.iris import plain
+from rdflib_granule.sparql.algebra import Term, Triple, plain
 from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.storage.ids import ANY, O, S
 

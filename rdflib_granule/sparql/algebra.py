@@ -7,13 +7,24 @@ pattern is a variable with a name that no query can spell.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 from typing import Literal as OneOf
 
-from rdflib.term import Identifier, URIRef, Variable
+from rdflib.namespace import XSD
+from rdflib.term import Identifier, Literal, URIRef, Variable
+
+_T = TypeVar("_T")
+_STRING = XSD.string
 
 #: A variable or an RDF term.
 Term: TypeAlias = Identifier
+
+
+def plain(term: _T) -> _T:
+    """Give one spelling to "a" and "a"^^xsd:string, which match each other."""
+    if isinstance(term, Literal) and term.datatype == _STRING:
+        return Literal(str(term))  # type: ignore[return-value]
+    return term
 
 
 def hidden(name: str) -> Variable:

@@ -1,27 +1,16 @@
-"""Gives the terms of a request one form: IRIs resolved by RFC 3986, and strings untyped."""
+"""Resolves the IRIs of a request, by RFC 3986."""
 
 from __future__ import annotations
 
 import re
-from typing import Final, TypeVar
+from typing import Final
 
-from rdflib.namespace import XSD
-from rdflib.term import Literal, URIRef
+from rdflib.term import URIRef
 
-T = TypeVar("T")
-
-_STRING: Final = XSD.string
 # RFC 3986, appendix B. Each of scheme, authority, path, query and fragment keeps its delimiter.
 _COMPONENTS: Final = re.compile(
     r"([A-Za-z][A-Za-z0-9+.-]*:|)(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL
 )
-
-
-def plain(term: T) -> T:
-    """Give one spelling to "a" and "a"^^xsd:string, which match each other."""
-    if isinstance(term, Literal) and term.datatype == _STRING:
-        return Literal(str(term))  # type: ignore[return-value]
-    return term
 
 
 def resolved(iri: str, base: str | None) -> URIRef:

@@ -23,9 +23,8 @@ from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES
 from rdflib_granule.errors import GranuleError
 from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.geometry.wkt import is_wkt, shape_of
-from rdflib_granule.sparql.algebra import Call, Expression, Term, Triple
+from rdflib_granule.sparql.algebra import Call, Expression, Term, Triple, plain
 from rdflib_granule.sparql.analysis import walk
-from rdflib_granule.sparql.iris import plain
 from rdflib_granule.xsd.literals import number
 
 # A constant is measured by its number and its bounding box, and by the negations of these five, so
