@@ -92,8 +92,14 @@ def respelled(TermDictionary terms not None, const uint32_t[:] ids, bint typed):
     """
     result = np.array(ids, np.uint32)
     cdef uint32_t[::1] out = result
+    cdef uint32_t source = typed_stem(terms, XSD_STRING)
+    if typed:
+        source = terms.stems.find(Entry(STRING_SHAPE, b"", 0))
+    cdef Entry tail
     cdef Py_ssize_t row
     for row in range(ids.shape[0]):
         if ids[row] & KIND == LITERAL:
-            out[row] = respelled_id(terms, ids[row], typed, not typed) or ids[row]
+            terms.tails.read(ids[row] >> KIND_BITS, &tail)
+            if tail.tag == source:
+                out[row] = respelled_id(terms, ids[row], typed, not typed) or ids[row]
     return result

@@ -3,12 +3,14 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from rdflib_granule.engine.expressions.evaluator cimport Evaluator
 from rdflib_granule.engine.expressions.program cimport Batch, Node, Operand, cell, evaluate, take
-from rdflib_granule.storage.ids cimport BLANK, IRI, KIND, LITERAL
+from rdflib_granule.storage.ids cimport BLANK, IRI, KIND, KIND_BITS, LITERAL
 from rdflib_granule.storage.lexical cimport has_typed_strings, other_spelling
+from rdflib_granule.storage.strings cimport Entry
+from rdflib_granule.storage.terms cimport TermDictionary
 from rdflib_granule.xsd.order cimport (
     GREATER,
     INCOMPARABLE,
@@ -212,9 +214,21 @@ cdef class SameTerm(Node):
                 out[row] = UNDEFINED
             elif batch.live[row]:
                 out[row] = left[row] == right[row] or (
-                    may_be_respelt and other_spelling(evaluator.terms, left[row]) == right[row]
+                    may_be_respelt and are_one_string(evaluator.terms, left[row], right[row])
                 )
         return 0
+
+
+cdef bint are_one_string(TermDictionary terms, uint32_t left, uint32_t right) except -1:
+    """Tell `"a"` and `"a"^^xsd:string`. Comparing the texts first spares most lookups."""
+    cdef Entry one, other
+    if left & KIND != LITERAL or right & KIND != LITERAL:
+        return False
+    terms.tails.read(left >> KIND_BITS, &one)
+    terms.tails.read(right >> KIND_BITS, &other)
+    if one.size != other.size or memcmp(one.text, other.text, one.size):
+        return False
+    return other_spelling(terms, left) == right
 
 
 @cython.final
