@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 from owlrl import DeductiveClosure, OWLRL_Semantics
-from rdflib import Graph, RDF, RDFS, BNode, Dataset, Literal
+from rdflib import RDF, RDFS, BNode, Dataset, Graph, Literal
 from rdflib.compare import isomorphic
 
 import rdflib_granule as granule
