@@ -17,7 +17,12 @@ class ParallelBuild(build_ext):
 
     def build_extensions(self) -> None:
         by_name = {extension.name: extension for extension in self.extensions}
-        in_c = cythonize(self.extensions, nthreads=CORES, shared_utility_qualified_name=SHARED)
+        in_c = cythonize(
+            self.extensions,
+            nthreads=CORES,
+            cache=os.environ.get("CYTHON_CACHE_DIR", False),
+            shared_utility_qualified_name=SHARED,
+        )
         for translated in in_c:
             vars(by_name[translated.name]).update(vars(translated))
         self.parallel = CORES

@@ -1,9 +1,11 @@
 """A writer that is killed leaves every acknowledged commit, and no part of any other."""
 
+import os
 import random
 import signal
 import sqlite3
 import sys
+import tempfile
 from collections import Counter, defaultdict
 from functools import partial
 from pathlib import Path
@@ -117,9 +119,17 @@ def write_until(folder, point, say):
     write_traced(folder, at_point, say)
 
 
-def test_killed_at_200_points(tmp_path, states):
-    write(tmp_path / "warm", lambda _: None)
-    survey = Child(lambda say: write_traced(tmp_path / "all", lambda at: say(phase_of(at)), len))
+@pytest.fixture
+def scratch(tmp_path):
+    """A folder in memory, if possible: a kill loses nothing written, whether synced or not."""
+    memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else tmp_path
+    with tempfile.TemporaryDirectory(dir=memory) as path:
+        yield Path(path)
+
+
+def test_killed_at_200_points(scratch, states):
+    write(scratch / "warm", lambda _: None)
+    survey = Child(lambda say: write_traced(scratch / "all", lambda at: say(phase_of(at)), len))
     points = defaultdict(list)
     for point, phase in enumerate(survey.wait()):
         points[phase].append(point)
@@ -127,7 +137,7 @@ def test_killed_at_200_points(tmp_path, states):
     rng, hit, left_open = random.Random(0), Counter(), 0
     for phase, share in shares.items():
         for point in rng.sample(points[phase], share):
-            folder = tmp_path / str(point)
+            folder = scratch / str(point)
             *acknowledged, where = Child(partial(write_until, folder, point)).wait(signal.SIGKILL)
             hit[where] += 1
             done = len(acknowledged)
