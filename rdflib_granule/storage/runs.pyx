@@ -125,14 +125,17 @@ cdef class Runs:
         self._head_array, self._offset_array, self._pair_array = heads, offsets, pairs
         self.order, self._guard, self._heads_are_checked = order, guard, guard is None
         self._columns = order
-        self._heads, self._offsets, self._pairs = &head_view[0], &offset_view[0], &pair_view[0]
+        with cython.boundscheck(False):  # An empty array has an address too.
+            self._heads, self._offsets, self._pairs = &head_view[0], &offset_view[0], &pair_view[0]
 
     @staticmethod
     def sort(tuple order, rows):
         """Sort rows by the columns in `order`, dropping repeats."""
         cdef Py_ssize_t row, count = len(rows), run_count = 0
         cdef uint32_t[:, ::1] front = rows.take(order, axis=1), back
-        cdef Quad* quads = <Quad*>&front[0, 0]
+        cdef Quad* quads
+        with cython.boundscheck(False):  # An empty array has an address too.
+            quads = <Quad*>&front[0, 0]
         cdef uint64_t pair
         if count <= FEW_QUADS:
             insertion_sort(quads, count)

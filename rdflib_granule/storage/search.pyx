@@ -30,7 +30,8 @@ cdef class SortedPairs:
     def __cinit__(self, packed):
         cdef const uint64_t[::1] view = packed
         self.packed, self.count = packed, view.shape[0]
-        self.values = &view[0]
+        with cython.boundscheck(False):  # An empty array has an address too.
+            self.values = &view[0]
 
     def __len__(self):
         return self.count

@@ -57,7 +57,8 @@ cdef Buffer borrowed(array):
     """Give a buffer, never to be written to, over the memory of an array."""
     cdef const uint8_t[::1] content = array.view(np.uint8)
     cdef Buffer buffer = Buffer()
-    buffer.data, buffer.size, buffer._lender = <char*>&content[0], content.shape[0], array
+    with cython.boundscheck(False):  # An empty array has an address too.
+        buffer.data, buffer.size, buffer._lender = <char*>&content[0], content.shape[0], array
     return buffer
 
 
