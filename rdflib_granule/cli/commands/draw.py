@@ -15,7 +15,7 @@ from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
 
 if TYPE_CHECKING:
-    from rdflib_granule.taxonomy.drawing.picture import Picture
+    from rdflib_granule.drawing.picture import Picture
 
 
 class Language(str, Enum):
@@ -78,8 +78,8 @@ def draw(
     """
     from rdflib import RDFS
 
-    from rdflib_granule.taxonomy.drawing import formats
-    from rdflib_granule.taxonomy.drawing.hierarchies import hierarchy_picture
+    from rdflib_granule.drawing import formats
+    from rdflib_granule.drawing.hierarchies import hierarchy_picture
 
     format = format or _LANGUAGE_OF_SUFFIX.get(format_suffix(output) if output else "")
     if format is None:
@@ -125,7 +125,7 @@ def _generalization(
     entailment: options.Regime,
     max_nodes: int,
 ) -> "Picture":
-    from rdflib_granule.taxonomy.drawing.generalizations import generalization_picture
+    from rdflib_granule.drawing.generalizations import generalization_picture
 
     if len(resources or files) < 2:
         raise InvalidArgument("give two or more graphs, or two or more --resource")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from rdflib.graph import Graph
 from rdflib.term import BNode, Node
 
-from rdflib_granule.taxonomy.drawing.picture import Box, Labels, Line, Picture, check_size
+from rdflib_granule.drawing.picture import Box, Labels, Line, Picture, check_size
 
 
 def generalization_picture(

@@ -9,8 +9,8 @@ from typing import Any, Final
 from rdflib.graph import Graph
 from rdflib.term import Node, URIRef
 
-import rdflib_granule as granule
-from rdflib_granule.taxonomy.drawing.picture import Box, Labels, Line, Picture, check_size
+from rdflib_granule.checking.report import check
+from rdflib_granule.drawing.picture import Box, Labels, Line, Picture, check_size
 from rdflib_granule.taxonomy.navigation import Taxonomy
 
 # From this many pairwise disjoint terms on, one hub is clearer than a line for each pair.
@@ -121,7 +121,7 @@ def _add_disjointness(picture: Picture, drawn: list[Node], taxonomy: Taxonomy) -
 def _add_conflicts(picture: Picture, graph: Graph, taxonomy: Taxonomy, names: Labels) -> None:
     """Give each error about a drawn term a note. Errors of one kind at the same place share it."""
     notes: dict[tuple[str, tuple[Node, ...]], list[str]] = {}
-    for finding in granule.check(graph).findings:
+    for finding in check(graph).findings:
         if finding.severity != "error":
             continue
         shown: list[Node] = [term for term in finding.terms if term in picture.boxes]

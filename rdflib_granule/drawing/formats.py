@@ -8,8 +8,8 @@ import subprocess
 from textwrap import wrap
 from typing import Final
 
+from rdflib_granule.drawing.picture import Box, Line, Picture
 from rdflib_granule.errors import GranuleError, MissingExtra
-from rdflib_granule.taxonomy.drawing.picture import Box, Line, Picture
 
 _RED, _GRAY = "#c62828", "#607080"
 _LINE_LENGTH: Final = 32
