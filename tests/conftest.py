@@ -1,3 +1,5 @@
+import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -5,11 +7,19 @@ from hypothesis import HealthCheck, settings
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+# Or numpy starts a thread a core in each process that a test starts.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # A test must give the same result on every run, however busy the machine is.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules and the collected tests, which all stay."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
