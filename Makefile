@@ -11,6 +11,7 @@ INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no
 KERNEL := $(shell find rdflib_granule -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 RDFLIB_SOURCE := build/rdflib-7.6.0
 OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*/\1/p' pyproject.toml)
+STUBS := $(subst /,.,$(basename $(shell find rdflib_granule -name '*.pyi')))
 CHECKED := build/bounds-checked
 KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c
 CONTRACT := hooks like_memory plugin workarounds
@@ -53,8 +54,10 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --concise --ignore-missing-stub --ignore-disjoint-bases $(STUBS)
 	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNEL)) $(wildcard benchmarks/*.pyx)
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/imports.py
 
 # For example: make bench ARGS='store --quick'
 bench: $(VENV)/.extra-bench
