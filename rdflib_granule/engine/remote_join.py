@@ -14,7 +14,7 @@ from rdflib_granule.engine.execution import Execution, RepliesDoNotCombine
 from rdflib_granule.engine.joins import joined_with
 from rdflib_granule.engine.table import Table, concatenated, table_of
 from rdflib_granule.remote.endpoint import Endpoint, Row
-from rdflib_granule.remote.solutions import (
+from rdflib_granule.remote.row_caps import (
     all_solutions,
     has_blanks,
     has_one_spelling,

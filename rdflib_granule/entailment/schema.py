@@ -72,7 +72,7 @@ class Schema:
         return self._remembered((wording, walk, term), find)
 
     def rules(self, predicate: Identifier) -> list[int]:
-        """Give the predicates at or under this one that have inference rules of their own."""
+        """Give the ids of the predicates at or under this one that have RDFS rules of their own."""
         id_ = self.terms.find(predicate)
         return sorted(words.COMPUTED.intersection(self.reasoner.spellings(id_))) if id_ else []
 

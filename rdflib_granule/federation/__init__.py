@@ -1,5 +1,5 @@
 """Entailed answers from endpoints that do no reasoning."""
 
-from rdflib_granule.federation.graph import federate
+from rdflib_granule.federation.federated_graph import federate
 
 __all__ = ["federate"]

@@ -13,10 +13,10 @@ from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import EndpointError
-from rdflib_granule.federation.catalog import Catalog, O, P, S
+from rdflib_granule.federation.endpoint_catalog import Catalog, O, P, S
 from rdflib_granule.federation.needs import EVERYTHING, Need
 from rdflib_granule.remote.endpoint import Row
-from rdflib_granule.remote.solutions import all_solutions, has_one_spelling
+from rdflib_granule.remote.row_caps import all_solutions, has_one_spelling
 from rdflib_granule.remote.transport import Limits
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.storage.strings import StringTable

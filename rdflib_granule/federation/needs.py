@@ -12,7 +12,7 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.schema import EXTREMES, SIDES, TYPE, Schema, Terms
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS
 from rdflib_granule.hierarchy import Kind
-from rdflib_granule.remote.solutions import has_one_spelling
+from rdflib_granule.remote.row_caps import has_one_spelling
 from rdflib_granule.rewriting.traversal import direct_relations_in, patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk

@@ -15,7 +15,7 @@ from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.remote_join import RemoteJoin
 from rdflib_granule.engine.table import Table
 from rdflib_granule.errors import NotRewritable
-from rdflib_granule.federation.catalog import Catalog
+from rdflib_granule.federation.endpoint_catalog import Catalog
 from rdflib_granule.federation.needs import basic_patterns
 from rdflib_granule.remote.transport import Limits
 from rdflib_granule.rewriting.steps import worded

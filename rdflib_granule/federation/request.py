@@ -1,4 +1,4 @@
-"""Answers a query in the cheapest of three ways that is exact for it."""
+"""Answers a federated query by one endpoint, by joining several, or from a local copy."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from rdflib_granule.errors import LimitExceeded, NotRewritable, QueryError
 from rdflib_granule.federation.needs import Needs, basic_patterns
 from rdflib_granule.federation.planner import FederatedPlanner, summary
 from rdflib_granule.federation.survey import Federation, Survey
-from rdflib_granule.remote.solutions import CannotPage, all_solutions, has_one_spelling
+from rdflib_granule.remote.row_caps import CannotPage, all_solutions, has_one_spelling
 from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
 from rdflib_granule.rewriting.steps import worded

@@ -1,4 +1,4 @@
-"""What a federation finds out about its endpoints, and keeps for a while."""
+"""A federation's endpoints, and the survey of their predicates, classes and axioms."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from rdflib_granule.entailment.schema import SIDES, Schema, Terms
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.entailment.vocabulary import CLASSES, DEFAULT_GRAPH, PROPERTIES, REGIONS
 from rdflib_granule.errors import QueryError
-from rdflib_granule.federation.catalog import Catalog
 from rdflib_granule.federation.copying import copied, extended
+from rdflib_granule.federation.endpoint_catalog import Catalog
 from rdflib_granule.federation.needs import Need
 from rdflib_granule.remote.endpoint import Endpoint, Row
-from rdflib_granule.remote.solutions import side_by_side
+from rdflib_granule.remote.row_caps import side_by_side
 from rdflib_granule.remote.transport import Limits
 from rdflib_granule.store.plugin import GranuleStore
 

@@ -1,4 +1,4 @@
-"""The answer to a question that may be left open."""
+"""`Verdict`: the answer to a question that may be left undecided."""
 
 from enum import Enum
 
@@ -6,6 +6,8 @@ from rdflib_granule.errors import InvalidArgument
 
 
 class Verdict(Enum):
+    """Yes, no or unknown. Testing the truth of `UNKNOWN` raises `InvalidArgument`."""
+
     YES = "yes"
     NO = "no"
     UNKNOWN = "unknown"

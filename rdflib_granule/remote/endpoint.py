@@ -76,6 +76,7 @@ class Endpoint:
         return page.rows
 
     def page(self, text: str, limits: Limits = NO_LIMITS) -> Page:
+        """Send one SELECT query, and give its reply even if capped. Raises `EndpointError`."""
         _, headers, body = self._transport.send(text, limits)
         if _OUT_OF_TIME in headers:
             raise EndpointError(f"{self.url} says that it cut its answer short")

@@ -1,4 +1,4 @@
-"""Runs the rules backwards, for one triple pattern at a time.
+"""Expands a triple pattern to all the patterns that entail it, by running the rules backwards.
 
 With the axioms fixed, each rule has one premise in the data. So a pattern matches what the ontology
 entails by itself, or what follows from one triple of the data; `gr:within` alone needs a path.

@@ -1,4 +1,4 @@
-"""Words the step by which a triple pattern was expanded, and finds the axioms behind it."""
+"""Finds the stated axioms that justify a step of a rewriting."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The account that a rewriting gives of itself."""
+"""`Step`: one change that a rewriting made to a query, in words, with the axioms behind it."""
 
 from __future__ import annotations
 

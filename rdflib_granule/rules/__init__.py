@@ -10,8 +10,8 @@ from rdflib_granule.lazy import exports
 if TYPE_CHECKING:
     from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
     from rdflib_granule.rules.dlgp_writer import write_dlgp
-    from rdflib_granule.rules.interface import analyse, ask, conflicts, rewrite, run_chase
     from rdflib_granule.rules.model import Budget, Program, Rule
+    from rdflib_granule.rules.on_graphs import analyse, ask, conflicts, rewrite, run_chase
     from rdflib_granule.rules.reading import program_of
     from rdflib_granule.rules.termination import Termination
 
@@ -40,6 +40,6 @@ __getattr__, __dir__ = exports(
         "rules.model": "Budget Program Rule",
         "rules.reading": "program_of",
         "rules.termination": "Termination",
-        "rules.interface": "analyse ask conflicts rewrite run_chase",
+        "rules.on_graphs": "analyse ask conflicts rewrite run_chase",
     },
 )

@@ -6,7 +6,7 @@ from rdflib.graph import Graph, _TriplePatternType, _TripleType
 
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.storage.pending import Pending
-from rdflib_granule.store.naming import GraphNames
+from rdflib_granule.store.graph_names import GraphNames
 
 @final
 class Draft:

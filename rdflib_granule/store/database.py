@@ -18,7 +18,7 @@ from rdflib_granule.storage.contents import Contents
 from rdflib_granule.storage.ids import Pattern
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.store.calls import Draft, SmallCalls
-from rdflib_granule.store.naming import GraphNames
+from rdflib_granule.store.graph_names import GraphNames
 from rdflib_granule.store.prefixes import Prefixes
 from rdflib_granule.store.regimes import Reasoning
 

@@ -1,4 +1,4 @@
-"""`Graph(store="Granule")`."""
+"""`GranuleStore`, the rdflib plugin that `Graph(store="Granule")` finds."""
 
 from __future__ import annotations
 
@@ -84,7 +84,11 @@ class GranuleStore(SparqlReader):
             self._open(configuration, True, None)
 
     def open(self, configuration: Any, create: bool = False) -> int:
-        """Open the store in a folder. `create` makes one if need be, and claims it for writing."""
+        """Open the store in a folder, and give `VALID_STORE`, or `NO_STORE` if it holds none.
+
+        `create` makes one if need be, and claims it for writing. Raises `StoreError` if this store
+        is open or not empty, or if the folder is locked, damaged or too new.
+        """
         return self._open(configuration, create, calling_object())
 
     def _open(self, configuration: Any, create: bool, caller: object) -> int:
@@ -111,6 +115,7 @@ class GranuleStore(SparqlReader):
         return VALID_STORE
 
     def close(self, commit_pending_transaction: bool = False) -> None:
+        """Let go of the folder. Uncommitted writes are committed, or dropped with a warning."""
         folder = self.database.folder
         if commit_pending_transaction:
             self.commit()
@@ -130,17 +135,21 @@ class GranuleStore(SparqlReader):
         destroy(path)
 
     def commit(self) -> None:
+        """Keep the writes made so far: on disk, if the store has a folder."""
         self.database.commit()
 
     def rollback(self) -> None:
+        """Undo the writes since the last commit."""
         self.database.rollback()
 
     def add(self, triple: Triple, context: Graph | None, quoted: bool = False) -> None:
+        """State a triple in a graph, or in the default graph if `context` is None."""
         self.database.add(triple, context)
         if has_subscribers(self, TripleAddedEvent):
             self.dispatcher.dispatch(TripleAddedEvent(triple=triple, context=context))
 
     def remove(self, triple: TriplePattern, context: Graph | None = None) -> None:
+        """Remove the stated matches of a pattern from a graph, or from all if it is None."""
         self.database.remove(triple, context)
         if has_subscribers(self, TripleRemovedEvent):
             self.dispatcher.dispatch(TripleRemovedEvent(triple=triple, context=context))
@@ -177,6 +186,7 @@ class GranuleStore(SparqlReader):
     def update(
         self, update: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
     ) -> None:
+        """Run a SPARQL update, wholly or not at all. Raises `QueryError` or `LimitExceeded`."""
         from rdflib_granule.store.sparql import Request
 
         Request(self, initNs, initBindings, queryGraph, **options).update(update)

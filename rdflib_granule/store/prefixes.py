@@ -1,4 +1,4 @@
-"""A store's prefixes."""
+"""The namespace prefixes that are bound in a store, and which of them a user chose."""
 
 from __future__ import annotations
 

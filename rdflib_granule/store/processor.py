@@ -1,4 +1,4 @@
-"""Who answers `Graph.query` and `Graph.update`: our engine, unless the caller has hooked in."""
+"""Sends SPARQL requests to our engine, or to rdflib's where the caller has customized that."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class SparqlReader(Reader):
     def query(
         self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **options: Any
     ) -> Result:
+        """Answer a query, given as text or prepared. Raises `QueryError` or `LimitExceeded`."""
         return _request_class()(self, initNs, initBindings, queryGraph, **options).query(query)
 
 

@@ -52,6 +52,7 @@ class Reader(Store):
         return self.database.current_prefixes()
 
     def snapshot(self) -> Snapshot:
+        """Give the store's present contents, which later writes do not change."""
         return self.database.snapshot().seen_as(self.view, self.spanning)
 
     def graph_id(self, snapshot: Snapshot, context: Graph | None) -> int:
@@ -60,7 +61,7 @@ class Reader(Store):
         return snapshot.terms.find(self.database.names.of(context, snapshot.terms)) or NOWHERE
 
     def has_graph(self, graph: Graph) -> bool:
-        """rdflib "adds" a graph to look it up, and the default graph to list the graphs."""
+        """Tell whether the store has this graph, even empty. It always has the default graph."""
         draft = self.database.draft()
         id_ = self.database.graph_to_read(draft, graph)
         return id_ == DEFAULT_GRAPH or draft.pending.has_graph(id_)
@@ -68,6 +69,7 @@ class Reader(Store):
     def triples(
         self, triple_pattern: TriplePattern, context: Graph | None = None
     ) -> Iterator[tuple[Triple, Iterator[Graph | None]]]:
+        """Give each match with the graphs that hold it. A named predicate finds entailed ones."""
         if self._lists_stated:
             has_an_end = triple_pattern[0] is not None or triple_pattern[2] is not None
             if context is not None and (

@@ -1,4 +1,4 @@
-"""From a store's options to the regime that reasons for it."""
+"""Checks a store's `entailment`, `rules` and `budget`, and chooses its reasoner by them."""
 
 from __future__ import annotations
 

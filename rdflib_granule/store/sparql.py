@@ -1,4 +1,4 @@
-"""Where rdflib's `query` and `update`, and our `select`, meet the engine."""
+"""`Request`, which runs one SPARQL query or update on a store, and `select`."""
 
 from __future__ import annotations
 
@@ -222,9 +222,10 @@ def _may_read_unions() -> bool:
 
 
 def select(graph: Graph, query: object, **options: Any) -> dict[str, Column]:
-    """Answer a SELECT query as columns, which pandas, polars and pyarrow take as they are.
+    """Answer a SELECT query on any graph, as a column for each variable's name.
 
-    The options are those of `Graph.query`.
+    pandas, polars and pyarrow take the columns as they are. The options are those of `Graph.query`.
+    Raises `QueryError` for a malformed query, or one of another form.
     """
     found = Request.on(graph, **options).answer(query)
     if found.query.form != "SELECT":

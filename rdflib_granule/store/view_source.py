@@ -1,4 +1,4 @@
-"""How materialized views, which lie above the store, take part in its queries."""
+"""The protocol by which materialized views, which lie above the store, serve its queries."""
 
 from __future__ import annotations
 

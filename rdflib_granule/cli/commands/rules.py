@@ -133,8 +133,8 @@ def chase(
 
     from rdflib_granule.cli.rendering import render_graph
     from rdflib_granule.rules.dlgp_writer import write_dlgp
-    from rdflib_granule.rules.interface import run_chase
     from rdflib_granule.rules.model import Program, triple_of
+    from rdflib_granule.rules.on_graphs import run_chase
 
     if format:
         syntax = None if format is FactSyntax.DLGP else options.Format(format.value)

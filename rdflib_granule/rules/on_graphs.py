@@ -63,7 +63,10 @@ def run_chase(
     entailment: str | None = None,
     budget: Budget = _BUDGET,
 ) -> Chase:
-    """Apply the rules until they add nothing. Raises `LimitExceeded` past the budget."""
+    """Apply the rules until they add nothing, and give the conclusions and the conflicts.
+
+    Raises `RuleError` for a malformed rule, and `LimitExceeded` past the budget.
+    """
     closure = _whole_chase(_knowledge(rules, graph, entailment, budget))
     _warn_of_unread_data(rules, graph)
     return Chase(

@@ -10,7 +10,7 @@ from rdflib.term import BNode, URIRef, Variable
 
 from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.remote.endpoint import Endpoint
-from rdflib_granule.remote.solutions import all_solutions
+from rdflib_granule.remote.row_caps import all_solutions
 from rdflib_granule.remote.transport import Limits
 from rdflib_granule.sparql import algebra as a
 

@@ -17,7 +17,7 @@ from rdflib_granule.federation.request import FederatedRequest
 from rdflib_granule.federation.survey import Federation
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.paging import all_triples
-from rdflib_granule.remote.solutions import has_one_spelling, normalized
+from rdflib_granule.remote.row_caps import has_one_spelling, normalized
 from rdflib_granule.store.loading import load
 from rdflib_granule.store.plugin import GranuleStore
 from rdflib_granule.store.reader import Reader
