@@ -11,7 +11,7 @@ INSTALL := $(BIN)/python -m pip --quiet --disable-pip-version-check install --no
 KERNEL := $(shell find rdflib_granule -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 RDFLIB_SOURCE := build/rdflib-7.6.0
 OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*/\1/p' pyproject.toml)
-STUBS := $(subst /,.,$(basename $(shell find rdflib_granule -name '*.pyi')))
+STUBS := $(subst /,.,$(basename $(shell find rdflib_granule -name '*.pyi' ! -name '__init__.pyi')))
 CHECKED := build/bounds-checked
 KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c
 CONTRACT := hooks like_memory plugin workarounds

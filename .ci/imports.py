@@ -1,7 +1,7 @@
 """Fails if the package's modules import each other in a circle, or against setup.cfg's layers.
 
-It counts what import-linter does not see: Cython's imports and cimports, those of stubs, those for
-type checking, and the modules that `lazy.exports` is given by name.
+It counts what import-linter does not see: Cython's imports and cimports, those for type checking,
+and those of stubs, which include the names that a package exports lazily.
 """
 
 import re
@@ -15,7 +15,6 @@ ROOT = "rdflib_granule"
 FROM = re.compile(rf"^ *from ({ROOT}[\w.]*) c?import (\([^)]*\)|.*)", re.MULTILINE)
 PLAIN = re.compile(rf"^ *c?import ({ROOT}[\w.]*)", re.MULTILINE)
 RELATIVE = re.compile(r"^ *from \.", re.MULTILINE)
-LAZY = re.compile(r'^ {8}"([\w.]+)": ', re.MULTILINE)
 
 
 def module_of(path: Path) -> str:
@@ -30,7 +29,6 @@ def imported_by(path: Path, modules: set[str]) -> Iterator[str]:
     for source, names in FROM.findall(text):
         for name in re.findall(r"\w+", re.sub(r" as \w+|#.*", "", names)):
             yield f"{source}.{name}" if f"{source}.{name}" in modules else source
-    yield from (f"{ROOT}.{name}" for name in LAZY.findall(text.partition("= exports(")[2]))
 
 
 def faults(imports: dict[str, set[str]]) -> Iterator[str]:

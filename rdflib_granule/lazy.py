@@ -1,27 +1,31 @@
 """Attributes that are computed, or imported, on first use."""
 
+import ast
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = ["exports", "lazy"]
 
 
-def exports(
-    package: str, names_in: Mapping[str, str]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Give a package's `__getattr__` and `__dir__`. `names_in` has the names of each module."""
-    module_of = {name: module for module, names in names_in.items() for name in names.split()}
+def exports(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]], list[str]]:
+    """Give a package's `__getattr__`, `__dir__` and `__all__`, for the names that its stub imports.
+
+    This is Scientific Python's SPEC 1, with absolute imports. Type checkers read the same stub.
+    """
     attributes = vars(sys.modules[package])
+    stub = ast.parse(attributes["__loader__"].get_data(f"{attributes['__path__'][0]}/__init__.pyi"))
+    imports = (line for line in stub.body if isinstance(line, ast.ImportFrom))
+    module_of = {each.name: str(line.module) for line in imports for each in line.names}
 
     def get(name: str) -> Any:
         if name not in module_of:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        attributes[name] = getattr(import_module(f"rdflib_granule.{module_of[name]}"), name)
+        attributes[name] = getattr(import_module(module_of[name]), name)
         return attributes[name]
 
-    return get, lambda: list(attributes["__all__"])
+    return get, lambda: sorted(module_of), sorted(module_of)
 
 
 if TYPE_CHECKING:

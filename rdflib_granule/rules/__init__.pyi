@@ -1,0 +1,13 @@
+from rdflib_granule.logic.atoms import Atom as Atom
+from rdflib_granule.logic.atoms import ConjunctiveQuery as ConjunctiveQuery
+from rdflib_granule.rules.dlgp_writer import write_dlgp as write_dlgp
+from rdflib_granule.rules.model import Budget as Budget
+from rdflib_granule.rules.model import Program as Program
+from rdflib_granule.rules.model import Rule as Rule
+from rdflib_granule.rules.on_graphs import analyse as analyse
+from rdflib_granule.rules.on_graphs import ask as ask
+from rdflib_granule.rules.on_graphs import conflicts as conflicts
+from rdflib_granule.rules.on_graphs import rewrite as rewrite
+from rdflib_granule.rules.on_graphs import run_chase as run_chase
+from rdflib_granule.rules.reading import program_of as program_of
+from rdflib_granule.rules.termination import Termination as Termination
