@@ -18,9 +18,9 @@ from rdflib_granule.remote.row_caps import (
     all_solutions,
     has_blanks,
     has_one_spelling,
-    side_by_side,
+    in_parallel,
 )
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope
 from rdflib_granule.storage.ids import BLANK, KIND, Ids
@@ -42,7 +42,7 @@ class RemoteJoin:
         execution: Execution,
         endpoints: Sequence[Endpoint],
         pattern: a.Pattern,
-        limits: Limits,
+        limits: RequestLimits,
         gave_blanks: set[str],
     ) -> None:
         self._execution, self._endpoints, self._pattern = execution, endpoints, pattern
@@ -107,7 +107,7 @@ class RemoteJoin:
                 self._gave_blanks.add(endpoint.url)
             return self._reunited(endpoint, rows, keys) if blank_replies > 1 else rows
 
-        replies = side_by_side(ask, self._endpoints)
+        replies = in_parallel(ask, self._endpoints)
         if len(replies) == 1:
             return replies[0]
         return list(dict.fromkeys(row for reply in replies for row in reply))

@@ -14,7 +14,7 @@ from rdflib_granule.engine.table import Table
 from rdflib_granule.entailment.relation import grouped
 from rdflib_granule.errors import EndpointError, EndpointForbidden, InvalidArgument, QueryError
 from rdflib_granule.remote.endpoint import Endpoint
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, mentioned, transformed, walk
 from rdflib_granule.sparql.writer import Writer
@@ -77,7 +77,7 @@ class Service(Operator):
 
     def _join(self, name: a.Term) -> RemoteJoin:
         options = self.execution.options
-        limits = Limits(options.deadline, options.max_rows, options.require_service)
+        limits = RequestLimits(options.deadline, options.max_rows, options.require_service)
         return RemoteJoin(self.execution, [self._endpoint(name)], self._pattern, limits, set())
 
     def _endpoint(self, name: a.Term) -> Endpoint:

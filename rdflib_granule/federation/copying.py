@@ -17,7 +17,7 @@ from rdflib_granule.federation.endpoint_catalog import Catalog, O, P, S
 from rdflib_granule.federation.needs import EVERYTHING, Need
 from rdflib_granule.remote.endpoint import Row
 from rdflib_granule.remote.row_caps import all_solutions, has_one_spelling
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.storage.strings import StringTable
 from rdflib_granule.storage.terms import TermDictionary
@@ -25,7 +25,7 @@ from rdflib_granule.storage.terms import TermDictionary
 _ANY_TRIPLE: Final = a.Bgp((a.Triple(S, P, O),))
 
 
-def copied(catalog: Catalog, needs: Collection[Need], limits: Limits) -> list[Row]:
+def copied(catalog: Catalog, needs: Collection[Need], limits: RequestLimits) -> list[Row]:
     wanted = [EVERYTHING] if EVERYTHING in needs else needs
     parts = tuple(dict.fromkeys(part for need in wanted for part in _patterns(catalog, need)))
     if not parts:

@@ -11,7 +11,7 @@ from rdflib.term import BNode, URIRef, Variable
 from rdflib_granule.entailment.schema import TYPE
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.row_caps import all_solutions
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.sparql import algebra as a
 
 S: Final = Variable("s")
@@ -28,7 +28,7 @@ class Catalog:
     has_blank_classes: bool
 
     @classmethod
-    def of(cls, endpoint: Endpoint, limits: Limits) -> Catalog:
+    def of(cls, endpoint: Endpoint, limits: RequestLimits) -> Catalog:
         def distinct(pattern: a.Pattern, variable: Variable) -> frozenset[a.Term]:
             rows = all_solutions(endpoint, a.select(pattern, (variable,), distinct=True), limits)
             return frozenset(term for (term,) in rows if term is not None)

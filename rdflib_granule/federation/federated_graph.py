@@ -20,7 +20,7 @@ from rdflib_granule.remote.paging import all_triples
 from rdflib_granule.remote.row_caps import has_one_spelling, normalized
 from rdflib_granule.store.loading import load
 from rdflib_granule.store.plugin import GranuleStore
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 
 _PAGE_SIZE: Final = 50_000
 
@@ -63,10 +63,10 @@ def _endpoint(given: Endpoint | str) -> Endpoint:
     return given if isinstance(given, Endpoint) else Endpoint(given)
 
 
-class _Copy(Reader):
+class _Copy(StoreReader):
     """Reads one snapshot."""
 
-    def __init__(self, source: Reader, snapshot: Snapshot) -> None:
+    def __init__(self, source: StoreReader, snapshot: Snapshot) -> None:
         super().__init__(source.database, View.STORE)
         # The database's own triples are the ontology's alone.
         self._snapshot, self._lists_stated = snapshot, False
@@ -88,7 +88,7 @@ class FederatedStore(Store):
     ) -> Result:
         return self.granule_request(initNs, initBindings, **options).query(query)
 
-    def _copy(self, pattern: tuple[Any, Any, Any]) -> Reader:
+    def _copy(self, pattern: tuple[Any, Any, Any]) -> StoreReader:
         federation = self.federation
         federation.check_nameable(pattern)
         survey, (subject, predicate, obj) = federation.survey(federation.limits()), pattern

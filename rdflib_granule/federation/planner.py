@@ -17,8 +17,8 @@ from rdflib_granule.engine.table import Table
 from rdflib_granule.errors import NotRewritable
 from rdflib_granule.federation.endpoint_catalog import Catalog
 from rdflib_granule.federation.needs import basic_patterns
-from rdflib_granule.remote.transport import Limits
-from rdflib_granule.rewriting.steps import worded
+from rdflib_granule.remote.transport import RequestLimits
+from rdflib_granule.rewriting.steps import format_message
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import (
     always_bound,
@@ -39,12 +39,12 @@ def summary(pattern: a.Pattern, writer: Writer) -> str:
     return f"{{ {' . '.join(map(writer.triple, triples))} }}"
 
 
-class Ask(Operator):
+class RemoteScan(Operator):
     def __init__(self, planner: FederatedPlanner, sources: list[Catalog], pattern: a.Pattern):
         super().__init__(planner.execution)
         self._pattern, self._endpoints = pattern, [each.endpoint for each in sources]
         options = self.execution.options
-        limits = Limits(options.deadline, options.max_rows)
+        limits = RequestLimits(options.deadline, options.max_rows)
         self._join = RemoteJoin(
             self.execution, self._endpoints, pattern, limits, planner.gave_blanks
         )
@@ -76,7 +76,7 @@ class FederatedPlanner(Planner):
         if self._can_send(pattern):
             sources = self._sources(pattern)
             if len(sources) == 1 or (sources and _is_a_set_of_single_matches(pattern)):
-                return self._then(Ask(self, sources, pattern), early)
+                return self._then(RemoteScan(self, sources, pattern), early)
         if not isinstance(pattern, a.Bgp | a.Join) or pattern == a.Bgp():
             return super().plan(pattern, is_first, early)
         parts = _operands(pattern)
@@ -85,7 +85,7 @@ class FederatedPlanner(Planner):
         if not isinstance(parts[0], a.Bgp):
             return self.plan(parts[0], is_first, early)
         if not isinstance(parts[0].triples[0].predicate, URIRef | Variable):
-            raise NotRewritable(worded("{} may cross endpoints", parts[0].triples))
+            raise NotRewritable(format_message("{} may cross endpoints", parts[0].triples))
         return Union(self.execution)
 
     @recursive

@@ -21,7 +21,7 @@ from rdflib_granule.federation.survey import Federation, Survey
 from rdflib_granule.remote.row_caps import CannotPage, all_solutions, has_one_spelling
 from rdflib_granule.rewriting.expansion import Expander
 from rdflib_granule.rewriting.rewriter import rewrite_algebra
-from rdflib_granule.rewriting.steps import worded
+from rdflib_granule.rewriting.steps import format_message
 from rdflib_granule.rewriting.traversal import patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import is_custom, mentioned, walk
@@ -129,12 +129,12 @@ def _check_assumptions(query: a.Query, survey: Survey, bindings: Mapping[Variabl
         if not all(map(has_one_spelling, given)) or (
             given and _depends_on_constants(triple, survey)
         ):
-            raise NotRewritable(worded("initBindings change what {} can match", [triple]))
+            raise NotRewritable(format_message("initBindings change what {} can match", [triple]))
         for term in subject, obj:
             if isinstance(term, Literal) and term.datatype not in _CANONICAL:
-                raise NotRewritable(worded("an endpoint may spell {} otherwise", [term]))
+                raise NotRewritable(format_message("an endpoint may spell {} otherwise", [term]))
         if survey.has_remote_axioms and _may_meet_axioms(triple, survey):
-            raise NotRewritable(worded("{} may match an endpoint's own axioms", [triple]))
+            raise NotRewritable(format_message("{} may match an endpoint's own axioms", [triple]))
 
 
 def _depends_on_constants(triple: a.Triple, survey: Survey) -> bool:

@@ -19,8 +19,8 @@ from rdflib_granule.federation.copying import copied, extended
 from rdflib_granule.federation.endpoint_catalog import Catalog
 from rdflib_granule.federation.needs import Need
 from rdflib_granule.remote.endpoint import Endpoint, Row
-from rdflib_granule.remote.row_caps import side_by_side
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.row_caps import in_parallel
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.store.plugin import GranuleStore
 
 _AXIOMS: Final = (
@@ -37,9 +37,9 @@ MOST_FETCHED: Final = 1_000_000
 class Survey:
     """`schema` reasons over the ontology, and over any axioms that the endpoints hold."""
 
-    def __init__(self, ontology: Snapshot, endpoints: Sequence[Endpoint], limits: Limits) -> None:
+    def __init__(self, ontology: Snapshot, endpoints: Sequence[Endpoint], limits: RequestLimits) -> None:
         self.made, self._ontology = time.monotonic(), ontology
-        self.catalogs = side_by_side(lambda each: Catalog.of(each, limits), endpoints)
+        self.catalogs = in_parallel(lambda each: Catalog.of(each, limits), endpoints)
         self._held = frozenset().union(*(each.predicates for each in self.catalogs))
         self._axioms: list[Need] = []
         self._know(ontology)
@@ -75,13 +75,13 @@ class Survey:
         is_local = self.schema.reasoner.granules(REGIONS).facts.exist
         return bool(is_local and self._in_use(role[0] for role in REGIONS.roles))
 
-    def copy(self, needs: Collection[Need], limits: Limits) -> tuple[Snapshot, list[list[Row]]]:
+    def copy(self, needs: Collection[Need], limits: RequestLimits) -> tuple[Snapshot, list[list[Row]]]:
         """Give the ontology with the triples needed, and those that each endpoint gave.
 
         Axioms are fetched anew, since they may share blank nodes with the other triples.
         """
         wanted = [*self._axioms, *needs]
-        replies = side_by_side(lambda each: copied(each, wanted, limits), self.catalogs)
+        replies = in_parallel(lambda each: copied(each, wanted, limits), self.catalogs)
         return extended(self._ontology, [row for rows in replies for row in rows]), replies
 
 
@@ -92,10 +92,10 @@ class Federation:
         self.ontology, self._endpoints, self._remember = ontology, endpoints, remember
         self._survey: Survey | None = None
 
-    def limits(self, deadline: float = math.inf, max_rows: int | None = None) -> Limits:
-        return Limits(deadline, MOST_FETCHED if max_rows is None else max_rows)
+    def limits(self, deadline: float = math.inf, max_rows: int | None = None) -> RequestLimits:
+        return RequestLimits(deadline, MOST_FETCHED if max_rows is None else max_rows)
 
-    def survey(self, limits: Limits) -> Survey:
+    def survey(self, limits: RequestLimits) -> Survey:
         known = self._survey
         if known is None or time.monotonic() - known.made >= self._remember:
             # A query's own `max_rows` is about its steps, which these requests are not.

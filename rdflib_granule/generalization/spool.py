@@ -26,7 +26,7 @@ from rdflib_granule.storage.ids import rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 from rdflib_granule.store.streaming import ntriples
 
 #: Subjects and objects, as N-Triples spells them.
@@ -86,7 +86,7 @@ def lines_of(source: Graph | Endpoint, entailment: str, block_size: int) -> Iter
         raise InvalidArgument(f"expected a graph or an Endpoint, not {type(source).__name__}")
     if entailment == "rdfs":
         return _saturated(source)
-    if isinstance(source.store, Reader):
+    if isinstance(source.store, StoreReader):
         return ntriples(source)
     triples = source.triples((None, None, None))
     return map(_lines, iter(lambda: list(islice(triples, block_size)), []))
@@ -94,7 +94,7 @@ def lines_of(source: Graph | Endpoint, entailment: str, block_size: int) -> Iter
 
 def _saturated(graph: Graph) -> Iterator[bytes]:
     store = graph.store
-    if isinstance(store, Reader) and store.view is View.STORE and not store.snapshot().schema:
+    if isinstance(store, StoreReader) and store.view is View.STORE and not store.snapshot().schema:
         snapshot = store.snapshot()
         terms, quads = snapshot.terms, snapshot.contents.quads
         id_ = store.graph_id(snapshot, context_of(graph))

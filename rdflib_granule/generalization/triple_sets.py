@@ -17,7 +17,7 @@ from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import ANY, NO_ROWS, Ids, O, P, Packed, Positions, Rows, S
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.terms import TermDictionary
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 
 
 def stacked(parts: Iterable[Rows]) -> Rows:
@@ -59,7 +59,7 @@ def read_graph(graph: Graph, terms: TermDictionary, with_schema: bool) -> Rows:
     """Give the graph's triples, and if asked the axioms that its store's `schema=` lends it."""
     if not isinstance(graph, Graph):
         raise InvalidArgument(f"expected an rdflib graph, not {type(graph).__name__}")
-    if not isinstance(graph.store, Reader):
+    if not isinstance(graph.store, StoreReader):
         cells = chain.from_iterable(graph.triples((None, None, None)))
         triples = np.fromiter(map(terms.intern, cells), np.uint32).reshape(-1, 3)
         return minus(np.insert(triples, 0, words.DEFAULT_GRAPH, axis=1))

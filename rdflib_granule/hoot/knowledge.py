@@ -21,7 +21,7 @@ from rdflib_granule.hoot.statements import Module, Statement, read_one
 from rdflib_granule.hoot.tbox import TBox, bind, declaring, new_graph, prefixes_of
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.remote import Endpoint
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 
 _REASONS_SHOWN = 10
 
@@ -46,7 +46,7 @@ class KnowledgeBase:
     def _theory(self) -> Theory:
         """Follow writes to the graph. Of another store's, only a change of size shows."""
         store, known = self.graph.store, self._known
-        if isinstance(store, Reader):
+        if isinstance(store, StoreReader):
             is_stale = store.snapshot().contents is not known.snapshot.contents
         else:
             is_stale, self._size = self._size != len(self.graph), len(self.graph)
@@ -116,7 +116,7 @@ def ask(
         raise InvalidArgument(f"data must be a graph or an endpoint, not {type(data).__name__}")
     if not isinstance(query, Statement):
         query = read_one(query, dict(theory.prefixes))
-    reasons = isinstance(base.graph.store, Reader) and theory.snapshot.regime is not None
+    reasons = isinstance(base.graph.store, StoreReader) and theory.snapshot.regime is not None
     source: Data = Endpoint(target) if isinstance(target, str) else target
     return QueryRunner(
         query, theory, None if target is base.graph and reasons else source, normalize

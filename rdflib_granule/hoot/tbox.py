@@ -22,7 +22,7 @@ from rdflib_granule.hoot.taxonomy import Code
 from rdflib_granule.hoot.theory import DECLARATION, NATIVE, Theory, Triple, axioms_of
 from rdflib_granule.hoot.unification import Solver
 from rdflib_granule.store import GranuleStore
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 from rdflib_granule.store.views import stated
 
 
@@ -125,7 +125,7 @@ def new_graph() -> Graph:
 
 
 def prefixes_of(graph: Graph) -> dict[str, str]:
-    ever_bound = graph.store.prefixes.ever_bound if isinstance(graph.store, Reader) else {}
+    ever_bound = graph.store.prefixes.ever_bound if isinstance(graph.store, StoreReader) else {}
     bound = (*ever_bound.items(), *graph.namespaces())
     return {**DEFAULT_PREFIXES, **{prefix: str(namespace) for prefix, namespace in bound}}
 
@@ -161,7 +161,7 @@ def declaring(module: Module, graph: Graph, old: Theory, closed: bool | None) ->
         by_feature[feature].append(declaration)
     for declarations in by_feature.values():
         after.update(axioms_of(declarations))
-    held = stated(graph) if isinstance(graph.store, Reader) else graph
+    held = stated(graph) if isinstance(graph.store, StoreReader) else graph
     gone = [triple for triple in before - after if triple in held]
     new = [triple for triple in sorted(after, key=str) if triple not in held]
     with ExitStack() as undo:

@@ -9,7 +9,7 @@ from typing import Final
 from rdflib.term import Identifier, Variable
 
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery, Encoding, is_variable
-from rdflib_granule.logic.search import FREE, find_images
+from rdflib_granule.logic.backtracking import FREE, find_images
 
 #: A step looks at one atom or one value. This many take some seconds.
 STEPS: Final = 500_000_000

@@ -10,7 +10,7 @@ from rdflib.namespace import OWL, RDF
 from rdflib.term import BNode, Identifier
 
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, unfolded
-from rdflib_granule.rewriting.steps import Speller
+from rdflib_granule.rewriting.steps import LenientWriter
 from rdflib_granule.rules.chase.world import TRANSITIVE
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -61,7 +61,7 @@ class Names:
     """Writes terms as Turtle does. Blank nodes get short labels unless `keeps_labels`."""
 
     def __init__(self, prefixes: Mapping[str, str], keeps_labels: bool = False) -> None:
-        self._speller, self._keeps_labels = Speller(prefixes), keeps_labels
+        self._speller, self._keeps_labels = LenientWriter(prefixes), keeps_labels
 
     def term(self, term: Any) -> str:
         if self._keeps_labels and isinstance(term, BNode):

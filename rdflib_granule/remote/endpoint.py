@@ -13,7 +13,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 from rdflib.term import BNode, Identifier, Literal, URIRef
 
 from rdflib_granule.errors import EndpointError, InvalidArgument
-from rdflib_granule.remote.transport import NO_LIMITS, Limits, Transport, check_url
+from rdflib_granule.remote.transport import NO_LIMITS, RequestLimits, Transport, check_url
 
 Row: TypeAlias = tuple[Identifier | None, ...]
 
@@ -75,7 +75,7 @@ class Endpoint:
             raise EndpointError(f"{self.url} says that it cut its answer short")
         return page.rows
 
-    def page(self, text: str, limits: Limits = NO_LIMITS) -> Page:
+    def page(self, text: str, limits: RequestLimits = NO_LIMITS) -> Page:
         """Send one SELECT query, and give its reply even if capped. Raises `EndpointError`."""
         _, headers, body = self._transport.send(text, limits)
         if _OUT_OF_TIME in headers:

@@ -14,7 +14,7 @@ from rdflib.term import BNode, Identifier, Literal, URIRef, Variable
 
 from rdflib_granule.errors import EndpointError, LimitExceeded
 from rdflib_granule.remote.endpoint import Endpoint, Row
-from rdflib_granule.remote.transport import Limits
+from rdflib_granule.remote.transport import RequestLimits
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import VOLATILE, mentioned, transformed, walk
 from rdflib_granule.sparql.writer import write_query
@@ -32,7 +32,7 @@ class CannotPage(LimitExceeded):
     """An endpoint caps its rows, and pages would not add up to the answer."""
 
 
-def side_by_side(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     if len(items) < 2:
         return list(map(work, items))
     with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
@@ -54,7 +54,7 @@ def has_blanks(rows: Iterable[Row]) -> bool:
 
 
 def all_solutions(
-    endpoint: Endpoint, select: a.Select, limits: Limits, base: str | None = None
+    endpoint: Endpoint, select: a.Select, limits: RequestLimits, base: str | None = None
 ) -> list[Row]:
     """Give a cell for each variable of the projection. All blank nodes come from one reply.
 
@@ -70,7 +70,7 @@ def normalized(term: Identifier | None) -> Identifier | None:
 
 
 class _Reading:
-    def __init__(self, endpoint: Endpoint, select: a.Select, limits: Limits, base: str | None):
+    def __init__(self, endpoint: Endpoint, select: a.Select, limits: RequestLimits, base: str | None):
         self._endpoint, self._limits, self._base = endpoint, limits, base
         taken = mentioned(select)
         unused = (name for n in count() if (name := Variable(f"_{n}")) not in taken)

@@ -25,7 +25,7 @@ _REDIRECTS: Final = frozenset({301, 302, 303, 307, 308})
 _PASSING: Final = frozenset({408, 429, 502, 503, 504})
 
 
-class Limits(NamedTuple):
+class RequestLimits(NamedTuple):
     """What the query that causes a request allows it."""
 
     #: On the clock of `time.monotonic`.
@@ -35,7 +35,7 @@ class Limits(NamedTuple):
     permit: Callable[[str], None] = lambda _: None
 
 
-NO_LIMITS: Final = Limits()
+NO_LIMITS: Final = RequestLimits()
 
 
 class Reply(NamedTuple):
@@ -69,7 +69,7 @@ class Transport:
     #: What to strike from anything that the server says.
     secrets: tuple[str, ...] = field(repr=False)
 
-    def send(self, query: str, limits: Limits) -> Reply:
+    def send(self, query: str, limits: RequestLimits) -> Reply:
         """Give a whole reply of status 200, after any redirects and retries."""
         deadline = min(time.monotonic() + self.timeout, limits.deadline)
         attempts = 0
@@ -107,7 +107,7 @@ class Transport:
     def _failure(self, reason: str) -> EndpointError:
         return EndpointError(f"cannot query {self.url}: {reason}")
 
-    def _follow(self, query: str, deadline: float, limits: Limits) -> Reply:
+    def _follow(self, query: str, deadline: float, limits: RequestLimits) -> Reply:
         url, authorization = self.url, self.authorization
         for _ in range(_MOST_REDIRECTS + 1):
             reply = self._exchange(_request(url, query, authorization), deadline)

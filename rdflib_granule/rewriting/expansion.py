@@ -22,7 +22,7 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.rewriting.branches import Branch, table
 from rdflib_granule.rewriting.normalize import not_literal
 from rdflib_granule.rewriting.reasons import why_implied
-from rdflib_granule.rewriting.steps import worded
+from rdflib_granule.rewriting.steps import format_message
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.algebra import Term, Triple, plain
 from rdflib_granule.sparql.nesting import recursive
@@ -34,7 +34,7 @@ _LISTED_RULES: Final = (words.TYPE, *_ORDERS)
 
 
 def refuse(triple: Triple, reason: str, *parts: object) -> NoReturn:
-    raise NotRewritable(worded(f"cannot rewrite {{}}: {reason}", (triple, *parts)))
+    raise NotRewritable(format_message(f"cannot rewrite {{}}: {reason}", (triple, *parts)))
 
 
 def _iris(terms: Iterable[Term]) -> list[URIRef]:

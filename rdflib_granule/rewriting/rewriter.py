@@ -22,7 +22,7 @@ from rdflib_granule.rewriting.narrowing import narrowed
 from rdflib_granule.rewriting.normalize import without_redundant
 from rdflib_granule.rewriting.pruning import Expanded, pruned
 from rdflib_granule.rewriting.reasons import expansion_step
-from rdflib_granule.rewriting.steps import Step, worded
+from rdflib_granule.rewriting.steps import Step, format_message
 from rdflib_granule.rewriting.traversal import direct_relations_in, with_patterns
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import aggregates, always_bound, in_scope, mentioned
@@ -47,7 +47,7 @@ def rewrite_algebra(
         raise NotRewritable("cannot rewrite FROM: the ontology applies to the default graph only")
     if direct := direct_relations_in(query.body):
         raise NotRewritable(
-            worded("cannot rewrite {}: it depends on what is not entailed", direct[:1])
+            format_message("cannot rewrite {}: it depends on what is not entailed", direct[:1])
         )
     schema = Schema(ontology, terms)
     _check_feedback(schema)
@@ -59,7 +59,7 @@ def _check_feedback(schema: Schema) -> None:
     for premise in sorted(words.PREMISES):
         for rule in words.COMPUTED.intersection(schema.reasoner.spellings(premise)) - {premise}:
             raise NotRewritable(
-                worded(
+                format_message(
                     "cannot rewrite with this ontology: it makes {} a subproperty of {}, "
                     "so that one rule feeds another",
                     schema.decoded([rule, premise]),

@@ -13,7 +13,7 @@ from rdflib_granule.sparql.writer import Writer
 _MOST_AXIOMS_SHOWN: Final = 8
 
 
-class Speller(Writer):
+class LenientWriter(Writer):
     def term(self, term: Term) -> str:
         try:
             return super().term(term)
@@ -21,9 +21,9 @@ class Speller(Writer):
             return repr(str(term))
 
 
-def worded(template: str, parts: Iterable[object], writer: Writer | None = None) -> str:
+def format_message(template: str, parts: Iterable[object], writer: Writer | None = None) -> str:
     """Fill each `{}` with a triple, a term, or a list of either."""
-    speller = writer or Speller()
+    speller = writer or LenientWriter()
 
     def spell(part: Any) -> str:
         if isinstance(part, list):
@@ -48,15 +48,15 @@ class Step:
 
     def describe(self, prefixes: Mapping[str, str] = {}) -> str:
         """Give the step's line with prefixed names, then an indented line for each axiom."""
-        writer = Speller(prefixes)
-        lines = [worded(self._template, self._parts, writer)]
+        writer = LenientWriter(prefixes)
+        lines = [format_message(self._template, self._parts, writer)]
         lines += [f"  by {writer.triple(axiom)}" for axiom in self.axioms[:_MOST_AXIOMS_SHOWN]]
         if len(self.axioms) > _MOST_AXIOMS_SHOWN:
             lines.append(f"  and {len(self.axioms) - _MOST_AXIOMS_SHOWN:,} more")
         return "\n".join(lines)
 
     def __str__(self) -> str:
-        return worded(self._template, self._parts)
+        return format_message(self._template, self._parts)
 
     def __repr__(self) -> str:
         return f"<Step: {self}>"

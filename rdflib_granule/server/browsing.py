@@ -13,7 +13,7 @@ from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.server.messages import BrowseRequest, Refusal
 from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.short_names import local_name, preferred_text
-from rdflib_granule.store.results import Solutions
+from rdflib_granule.store.query_results import Solutions
 from rdflib_granule.taxonomy.navigation import Taxonomy
 
 TOPICS: Final = ("about", "roots", "children", "search", "class")

@@ -20,7 +20,7 @@ from rdflib_granule.server.settings import Settings
 from rdflib_granule.sparql.algebra import DatasetClause, Manage, Modify
 from rdflib_granule.sparql.parsing import parse_query, parse_update
 from rdflib_granule.store.plugin import GranuleStore
-from rdflib_granule.store.results import Solutions
+from rdflib_granule.store.query_results import Solutions
 from rdflib_granule.store.sparql import Request
 from rdflib_granule.store.streaming import distinct_lines
 from rdflib_granule.store.views import ViewStore

@@ -6,7 +6,7 @@ from rdflib.store import Store, TripleAddedEvent, TripleRemovedEvent
 
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.storage.ids import KIND, QUOTED, G, S
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 
 
 def has_subscribers(store: Store, event: type) -> bool:
@@ -15,7 +15,7 @@ def has_subscribers(store: Store, event: type) -> bool:
     return subscribers is not None and event in subscribers
 
 
-def announce_changes(store: Reader, before: Snapshot, after: Snapshot) -> None:
+def announce_changes(store: StoreReader, before: Snapshot, after: Snapshot) -> None:
     """Send an event for each triple that a change removed, and then for each that it added."""
     for event, is_added in (TripleRemovedEvent, False), (TripleAddedEvent, True):
         if has_subscribers(store, event):

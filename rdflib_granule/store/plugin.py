@@ -158,7 +158,7 @@ class GranuleStore(SparqlReader):
         self, syntax: str, by_rdflib: Callable[..., Any], source: InputSource, graph: Graph
     ) -> Any:
         """Do as `by_rdflib(source, graph)`, which is rdflib's parser of this syntax."""
-        from rdflib_granule.store.parsing import parse
+        from rdflib_granule.store.bulk_parse import parse
 
         # Somebody may expect a call for each triple.
         if (

@@ -12,7 +12,7 @@ from rdflib.query import Result
 
 from rdflib_granule.entailment.any_graph import overrides
 from rdflib_granule.entailment.snapshot import View
-from rdflib_granule.store.reader import Reader, WritingView, seen_as
+from rdflib_granule.store.store_reader import StoreReader, WritingView, seen_as
 from rdflib_granule.workarounds import Answered, left_to_the_processor
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _RDFLIB_OPTIONS: Final = frozenset({"base", "DEBUG"})
 _WITH_PATTERNS: Final = frozenset({"Modify", "DeleteWhere"})
 
 
-class SparqlReader(Reader):
+class SparqlReader(StoreReader):
     """A store that answers SPARQL by our engine."""
 
     def processor_for(self, graph: Graph) -> GraphProcessor:

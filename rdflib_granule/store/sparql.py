@@ -31,9 +31,9 @@ from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.store.database import Database
 from rdflib_granule.store.events import announce_changes
-from rdflib_granule.store.reader import Reader, seen_as
+from rdflib_granule.store.store_reader import StoreReader, seen_as
 from rdflib_granule.store.regimes import Reasoning
-from rdflib_granule.store.results import result_of
+from rdflib_granule.store.query_results import result_of
 from rdflib_granule.store.view_source import ViewSource
 from rdflib_granule.workarounds import default_graph
 
@@ -48,7 +48,7 @@ class Request:
 
     def __init__(
         self,
-        store: Reader,
+        store: StoreReader,
         prefixes: Mapping[str, Any] | None,
         bindings: Mapping[str, Node] | None,
         graph_name: Any,
@@ -93,12 +93,12 @@ class Request:
         **options: Any,
     ) -> Request:
         """Take the arguments as `Graph.query` does, for a graph of any store."""
-        # A store that is no `Reader` may still answer by the engine, as a federation does.
+        # A store that is no `StoreReader` may still answer by the engine, as a federation does.
         if own := getattr(getattr(graph, "store", None), "granule_request", None):
             request: Request = own(initNs or dict(graph.namespaces()), initBindings, **options)
             return request
         store, context = checked_graph(graph).store, context_of(graph)
-        if not isinstance(store, Reader):
+        if not isinstance(store, StoreReader):
             store = _copy_of(graph, "rdfs")
         elif overrides(graph, "triples"):
             if to_write:
@@ -193,13 +193,13 @@ class Request:
         )
 
 
-def _copy_of(graph: Graph, entailment: str) -> Reader:
+def _copy_of(graph: Graph, entailment: str) -> StoreReader:
     database = Database(Reasoning(entailment), (), lambda kind, name: kind(graph.store, name), True)
     database.add_all_of(graph)
-    return Reader(database, View.STORE)
+    return StoreReader(database, View.STORE)
 
 
-def _graph_named(name: Any, store: Reader, asker: Graph | None) -> Graph:
+def _graph_named(name: Any, store: StoreReader, asker: Graph | None) -> Graph:
     return asker if type(asker) is Graph else Graph(store, name)
 
 

@@ -11,7 +11,7 @@ from rdflib_granule.entailment.any_graph import checked_graph, overrides
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.store.plugin import GranuleStore
 from rdflib_granule.store.processor import SparqlReader
-from rdflib_granule.store.reader import AnyGraph, Reader, ReadOnlyView
+from rdflib_granule.store.store_reader import AnyGraph, StoreReader, ReadOnlyView
 from rdflib_granule.workarounds import default_graph, on_store
 
 
@@ -41,10 +41,10 @@ def _view(graph: AnyGraph, view: View) -> AnyGraph:
     return counterpart_in(graph, ViewStore(reader, view, graph.default_union))
 
 
-def reader_of(graph: Graph) -> Reader:
+def reader_of(graph: Graph) -> StoreReader:
     """Give the graph's store if it is ours, and else a copy."""
     store = checked_graph(graph).store
-    return store if isinstance(store, Reader) else copy_of(graph)
+    return store if isinstance(store, StoreReader) else copy_of(graph)
 
 
 def copy_of(graph: Graph, entailment: str = "rdfs") -> GranuleStore:
@@ -54,7 +54,7 @@ def copy_of(graph: Graph, entailment: str = "rdfs") -> GranuleStore:
     return store
 
 
-def counterpart_in(graph: AnyGraph, store: Reader) -> AnyGraph:
+def counterpart_in(graph: AnyGraph, store: StoreReader) -> AnyGraph:
     """Give the graph's counterpart in another store."""
     like: Any
     if isinstance(graph, Dataset):

@@ -18,7 +18,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.storage.contents import Contents, moved_to
 from rdflib_granule.storage.ids import NO_ROWS, Rows, rows_of
 from rdflib_granule.storage.table import QuadTable
-from rdflib_granule.store.reader import AnyGraph, Reader
+from rdflib_granule.store.store_reader import AnyGraph, StoreReader
 from rdflib_granule.store.views import copy_of, counterpart_in, reader_of
 from rdflib_granule.taxonomy.redundancy import redundant_rows
 
@@ -57,7 +57,7 @@ def _edited(graph: AnyGraph, edit: Callable[[Contents, Rows], Contents]) -> AnyG
     return counterpart_in(graph, store)
 
 
-def _redundant(reader: Reader, graph: Graph) -> Rows:
+def _redundant(reader: StoreReader, graph: Graph) -> Rows:
     snapshot = reader.snapshot()
     graphs = [reader.graph_id(snapshot, context_of(graph))]
     if isinstance(graph, ConjunctiveGraph):

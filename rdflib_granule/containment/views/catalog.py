@@ -19,7 +19,7 @@ from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import InvalidArgument, QueryError
 from rdflib_granule.sparql.algebra import Query
 from rdflib_granule.sparql.nesting import depth_guarded
-from rdflib_granule.store.reader import Reader
+from rdflib_granule.store.store_reader import StoreReader
 from rdflib_granule.store.sparql import Request
 
 _REMEMBERED_UNSERVED: Final = 512
@@ -88,7 +88,7 @@ class Views(Mapping[str, MaterializedView]):
     """The materialized views of a graph, by name."""
 
     def __init__(self, graph: Graph) -> None:
-        if not isinstance(getattr(graph, "store", None), Reader):
+        if not isinstance(getattr(graph, "store", None), StoreReader):
             raise InvalidArgument('only a graph with store="Granule" can be answered from views')
         self._graph = graph
         catalog = Request.on(graph).view_source(_Catalog)

@@ -42,7 +42,7 @@ cdef struct Choice:
 
 
 @cython.final
-cdef class Search:
+cdef class Backtracking:
     cdef Domains domains
     cdef Ints choices
     cdef int culprit
@@ -192,7 +192,7 @@ cdef int check_predicates(Domains domains) except -1:
 
 def find_images(Structure source not None, Structure target not None, list images, int64_t budget):
     """Replace each `FREE` image so that the source maps into the target, or give None."""
-    cdef Search search = Search(source, target, False)
+    cdef Backtracking search = Backtracking(source, target, False)
     cdef Symbol* symbols = search.domains.symbols
     cdef int symbol, image, atom = 0
     for symbol in range(source.symbols):
@@ -215,7 +215,7 @@ def fold(Structure atoms not None, list movable, int64_t budget):
     Early rounds pin the symbols with many uses, which are costly to move and seldom have to.
     Give a flag for each atom that is kept, whether those are proven a core, and the steps taken.
     """
-    cdef Search search = Search(atoms, atoms, True)
+    cdef Backtracking search = Backtracking(atoms, atoms, True)
     cdef Domains domains = search.domains
     cdef int symbol, atom = 0, width = FIRST_WIDTH
     cdef int64_t quota = FIRST_QUOTA

@@ -39,7 +39,7 @@ _MOST_DECODED: Final = 4096
 _TRIPLES_A_REASONER: Final = 100
 
 
-class Reader(Store):
+class StoreReader(Store):
     context_aware = formula_aware = graph_aware = True
 
     def __init__(self, database: Database, view: View, spanning: bool = False) -> None:
@@ -158,10 +158,10 @@ class Reader(Store):
         return iter(self.prefixes.listed())
 
 
-class ReadOnlyView(Reader):
+class ReadOnlyView(StoreReader):
     """Shows one view of another store, and follows the writes to it."""
 
-    def __init__(self, source: Reader, view: View, spanning: bool) -> None:
+    def __init__(self, source: StoreReader, view: View, spanning: bool) -> None:
         super().__init__(source.database, view, spanning)
         self._source = source
 
@@ -186,7 +186,7 @@ class ReadOnlyView(Reader):
 class WritingView(ReadOnlyView):
     """Passes writes on to its source."""
 
-    def __init__(self, source: Reader, view: View, spanning: bool) -> None:
+    def __init__(self, source: StoreReader, view: View, spanning: bool) -> None:
         super().__init__(source, view, spanning)
         for write in "add", "addN", "remove", "add_graph", "remove_graph":
             setattr(self, write, getattr(source, write))
@@ -197,7 +197,7 @@ def seen_as(graph: AnyGraph, view: View, kind: type[ReadOnlyView] = ReadOnlyView
 
     def store_for(part: Graph) -> Store:
         store = part.store
-        if isinstance(store, Reader) and store.view is View.STORE:
+        if isinstance(store, StoreReader) and store.view is View.STORE:
             return kind(store, view, part.default_union)
         return store
 
@@ -257,7 +257,7 @@ class _Holders:
     """The graphs that show each of some triples of the union, found only if somebody asks."""
 
     def __init__(
-        self, store: Reader, pattern: TriplePattern, find: Callable[[], tuple[Snapshot, Rows]]
+        self, store: StoreReader, pattern: TriplePattern, find: Callable[[], tuple[Snapshot, Rows]]
     ) -> None:
         self._store, self._pattern, self._find = store, pattern, find
 
