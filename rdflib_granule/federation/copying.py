@@ -26,6 +26,7 @@ _ANY_TRIPLE: Final = a.Bgp((a.Triple(S, P, O),))
 
 
 def copied(catalog: Catalog, needs: Collection[Need], limits: RequestLimits) -> list[Row]:
+    """Fetch from one endpoint the triples that match any of the `needs`."""
     wanted = [EVERYTHING] if EVERYTHING in needs else needs
     parts = tuple(dict.fromkeys(part for need in wanted for part in _patterns(catalog, need)))
     if not parts:

@@ -43,7 +43,7 @@ def federate(
         raise InvalidArgument(f"remember must be seconds, zero or more, not {remember!r}")
     # A blank node would count twice if its endpoint did.
     by_url = {each.url: each for each in members}
-    local = Graph(GranuleStore(), DATASET_DEFAULT_GRAPH_ID)
+    local = Graph(held := GranuleStore(), DATASET_DEFAULT_GRAPH_ID)
     if isinstance(ontology, str) and ontology.startswith(("http://", "https://")):
         ontology = Endpoint(ontology)
     if not isinstance(ontology, Endpoint):
@@ -54,8 +54,7 @@ def federate(
     elif ontology.url not in by_url:  # Otherwise the survey finds its axioms.
         for page in all_triples(ontology, _PAGE_SIZE):
             local += (tuple(map(normalized, row)) for row in page)  # type: ignore[misc]
-    assert isinstance(local.store, GranuleStore)
-    store = FederatedStore(Federation(local.store, list(by_url.values()), remember))
+    store = FederatedStore(Federation(held, list(by_url.values()), remember))
     return Graph(store, namespace_manager=local.namespace_manager)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Final, NamedTuple
 
 from rdflib.term import URIRef, Variable
@@ -10,18 +10,15 @@ from rdflib.term import URIRef, Variable
 from rdflib_granule.engine.paths import unfolded
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.schema import EXTREMES, SIDES, TYPE, Schema, Terms
-from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS
-from rdflib_granule.hierarchy import Kind
+from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, SUBSUMPTIONS
 from rdflib_granule.remote.row_caps import has_one_spelling
 from rdflib_granule.rewriting.traversal import direct_relations_in, patterns_in
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 
-_ORDERS: Final = {each.predicates[Kind.SUBSUMED]: each for each in words.WORDINGS}
-
 
 class Need(NamedTuple):
-    """None stands for any term. A blank node among `objects` stands for all blank nodes."""
+    """A pattern of triples to fetch. None is any term, and a blank object is any blank node."""
 
     subject: a.Term | None = None
     predicates: Terms | None = None
@@ -32,7 +29,7 @@ EVERYTHING: Final = Need()
 
 
 def basic_patterns(pattern: a.Pattern) -> list[a.Bgp]:
-    """Give those outside SERVICE, with their paths taken apart as far as repetitions."""
+    """Give the basic graph patterns outside SERVICE, with paths unfolded down to repetitions."""
     written = (part for part in patterns_in(pattern) if isinstance(part, a.Bgp))
     unfoldings = (a.join(*map(unfolded, part.triples)) for part in written)
     return [node for each in unfoldings for node in walk(each) if type(node) is a.Bgp]
@@ -47,7 +44,7 @@ def _only(term: a.Term | None) -> Terms | None:
 
 
 class Needs:
-    """Errs on the side of too many triples, which costs only time."""
+    """Finds the triples that a query may depend on. It errs towards too many, which costs time."""
 
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
@@ -89,33 +86,27 @@ class Needs:
                 yield from self.of_triple(subject, words.DIRECT[predicate], end)
         below = None if predicate is None else schema.below(PROPERTIES, predicate)
         yield Need(subject, below, _only(obj))
-        rules = [words.TYPE, *_ORDERS] if predicate is None else schema.rules(predicate)
+        rules = [words.TYPE, *SUBSUMPTIONS] if predicate is None else schema.rules(predicate)
         if rules and self._has_feedback():
             yield EVERYTHING
         for rule in rules:
             if rule == words.TYPE:
                 yield from self._types(subject, obj)
             elif rule in REGIONS.predicates.values():
-                yield Need(None, self._spellings(role[0] for role in REGIONS.roles))
+                yield Need(None, schema.subproperties(role[0] for role in REGIONS.roles))
             elif not EXTREMES.isdisjoint((subject, obj)):
                 yield EVERYTHING
             elif rule in (words.NOT_DISJOINT_WITH, words.NOT_SUB_CLASS_OF):
                 yield from self._types(None, None)
-            elif rule in _ORDERS:  # What is declared is subsumed by itself.
-                for declaration in schema.decoded(_ORDERS[rule].declarations):
+            elif rule in SUBSUMPTIONS:  # What is declared is subsumed by itself.
+                for declaration in schema.decoded(SUBSUMPTIONS[rule].declarations):
                     yield from self._types(obj if subject is None else subject, declaration)
 
     def _has_feedback(self) -> bool:
         schema = self._schema
         rules = schema.decoded(words.COMPUTED)
-        return any(schema.declared(side, rule) for rule in rules for side in SIDES) or any(
-            words.COMPUTED.intersection(schema.reasoner.spellings(premise)) - {premise}
-            for premise in words.PREMISES
-        )
-
-    def _spellings(self, predicates: Iterable[int]) -> Terms:
-        spellings = self._schema.reasoner.spellings
-        return frozenset(self._schema.decoded({s for each in predicates for s in spellings(each)}))
+        gives_types = any(schema.declared(side, rule) for rule in rules for side in SIDES)
+        return gives_types or any(schema.feedback())
 
     def _types(self, subject: a.Term | None, class_: a.Term | None) -> Iterator[Need]:
         schema = self._schema

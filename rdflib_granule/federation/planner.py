@@ -40,6 +40,8 @@ def summary(pattern: a.Pattern, writer: Writer) -> str:
 
 
 class RemoteScan(Operator):
+    """Joins its input with the solutions that some endpoints have for a pattern."""
+
     def __init__(self, planner: FederatedPlanner, sources: list[Catalog], pattern: a.Pattern):
         super().__init__(planner.execution)
         self._pattern, self._endpoints = pattern, [each.endpoint for each in sources]

@@ -46,14 +46,12 @@ class FederatedRequest(Request):
         self._limits = federation.limits(self._options.deadline, options.get("max_rows"))
 
     def answer(self, query: object) -> Answer:
-        parsed = parse_query(query, self._prefixes, self._base)
+        query = parse_query(query, self._prefixes, self._base)
         self._federation.check_nameable(self._options.bindings.values())
-        return self._answer(parsed)
-
-    def _answer(self, query: a.Query) -> Answer:
         if query.dataset is not None:
             raise QueryError("a federated graph has no named graphs, so it takes no FROM")
-        _refuse_graphs(query.body)
+        if any(isinstance(part, a.InGraph) for part in patterns_in(query.body)):
+            raise QueryError("a federated graph has no named graphs; put GRAPH inside a SERVICE")
         require_functions(query.body)
         survey = self._federation.survey(self._limits)
         try:
@@ -110,11 +108,6 @@ class FederatedRequest(Request):
         for catalog, rows in zip(survey.catalogs, replies, strict=True):
             self._steps.append(f"  copied {len(rows):,} from {catalog.endpoint.url}")
         return answer(query, snapshot, DEFAULT_GRAPH, self._options)
-
-
-def _refuse_graphs(pattern: a.Pattern) -> None:
-    if any(isinstance(part, a.InGraph) for part in patterns_in(pattern)):
-        raise QueryError("a federated graph has no named graphs; put GRAPH inside a SERVICE")
 
 
 def _check_assumptions(query: a.Query, survey: Survey, bindings: Mapping[Variable, Any]) -> None:

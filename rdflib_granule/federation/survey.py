@@ -35,7 +35,7 @@ MOST_FETCHED: Final = 1_000_000
 
 
 class Survey:
-    """`schema` reasons over the ontology, and over any axioms that the endpoints hold."""
+    """Each endpoint's catalog, for source selection, and a schema of the axioms held anywhere."""
 
     def __init__(self, ontology: Snapshot, endpoints: Sequence[Endpoint], limits: RequestLimits) -> None:
         self.made, self._ontology = time.monotonic(), ontology
@@ -53,8 +53,7 @@ class Survey:
         self.schema = Schema(rdfs_reasoner(snapshot.contents.quads, DEFAULT_GRAPH), snapshot.terms)
 
     def _in_use(self, predicates: Iterable[int]) -> Terms:
-        ids = {each for p in predicates for each in self.schema.reasoner.spellings(p)}
-        return self._held.intersection(self.schema.decoded(ids))
+        return self._held & self.schema.subproperties(predicates)
 
     def _axiom_needs(self) -> list[Need]:
         predicates, needs = self._in_use(_AXIOMS), []
@@ -104,6 +103,7 @@ class Federation:
         return known
 
     def check_nameable(self, terms: Iterable[object]) -> None:
+        """Raise `QueryError` for a blank node that came from an endpoint."""
         find = self.ontology.snapshot().terms.find
         for term in terms:
             if isinstance(term, BNode) and not find(term):

@@ -9,6 +9,7 @@ from typing import Any, Final
 from rdflib.graph import Graph
 from rdflib.term import BNode, Node
 
+from rdflib_granule.entailment.any_graph import checked_graph
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import GeometryError, InvalidArgument
 from rdflib_granule.geometry.disjointness import disjoint_groups
@@ -26,8 +27,7 @@ def region_facts(graph: Graph, only: Iterable[Node] | None = None) -> list[tuple
     among the regions. Add the result to a graph with `+=`. Raises `GeometryError` for a shape that
     is malformed, is no area or point, or is in another reference system than the rest.
     """
-    if not isinstance(graph, Graph):
-        raise InvalidArgument(f"expected an rdflib graph, not {type(graph).__name__}")
+    checked_graph(graph)
     # A term is a string, and would be taken a character at a time.
     if isinstance(only, str) or not isinstance(only, Iterable | None):
         raise InvalidArgument(f"only must be a list of regions, not {only!r}")

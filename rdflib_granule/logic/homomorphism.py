@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from types import MappingProxyType
+from collections.abc import Iterable
 from typing import Final
 
 from rdflib.term import Identifier, Variable
@@ -16,12 +15,9 @@ STEPS: Final = 500_000_000
 
 
 def homomorphism(
-    source: Iterable[Atom],
-    target: Iterable[Atom],
-    fixed: Mapping[Variable, Identifier] = MappingProxyType({}),
-    budget: int = STEPS,
+    source: Iterable[Atom], target: Iterable[Atom], budget: int = STEPS
 ) -> dict[Variable, Identifier] | None:
-    """Extend `fixed` to all the source's variables. The target's variables count as constants.
+    """Map the source into the target, whose variables count as constants, or give None.
 
     Raises `LimitExceeded` after `budget` steps.
     """
@@ -29,16 +25,11 @@ def homomorphism(
     images = _images_of_constants(general, specific)
     if images is None:
         return None
-    for variable, term in fixed.items():
-        if variable in general.numbers:
-            if term not in specific.numbers:
-                return None
-            images[general.numbers[variable]] = specific.numbers[term]
     found = find_images(general.structure, specific.structure, images, budget)
     if found is None:
         return None
     pairs = zip(general.symbols, found, strict=True)
-    return {**fixed, **{term: specific.symbols[at] for term, at in pairs if is_variable(term)}}
+    return {term: specific.symbols[at] for term, at in pairs if is_variable(term)}
 
 
 def subsumes(general: ConjunctiveQuery, specific: ConjunctiveQuery, budget: int = STEPS) -> bool:

@@ -33,6 +33,7 @@ class CannotPage(LimitExceeded):
 
 
 def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Map `work` over the items in threads, keeping their order."""
     if len(items) < 2:
         return list(map(work, items))
     with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
@@ -56,7 +57,7 @@ def has_blanks(rows: Iterable[Row]) -> bool:
 def all_solutions(
     endpoint: Endpoint, select: a.Select, limits: RequestLimits, base: str | None = None
 ) -> list[Row]:
-    """Give a cell for each variable of the projection. All blank nodes come from one reply.
+    """Give every row, with a cell for each projected variable. Blank nodes come from one reply.
 
     Literals are normalized, as they are when a file is read.
     """

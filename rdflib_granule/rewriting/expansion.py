@@ -28,9 +28,8 @@ from rdflib_granule.sparql.algebra import Term, Triple, plain
 from rdflib_granule.sparql.nesting import recursive
 from rdflib_granule.storage.ids import ANY, O, S
 
-_ORDERS: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}
 #: The rules that data can feed, and whose conclusions a variable predicate sees.
-_LISTED_RULES: Final = (words.TYPE, *_ORDERS)
+_LISTED_RULES: Final = (words.TYPE, *words.SUBSUMPTIONS)
 
 
 def refuse(triple: Triple, reason: str, *parts: object) -> NoReturn:
@@ -47,6 +46,8 @@ def _either(predicates: list[URIRef]) -> a.Path:
 
 
 class Expander:
+    """Expands triple patterns by one schema. Raises `NotRewritable` where that is not exact."""
+
     def __init__(self, schema: Schema) -> None:
         self._schema, self._reasoner, self._terms = schema, schema.reasoner, schema.terms
         self._numbers = count()
@@ -67,15 +68,14 @@ class Expander:
             found = self._named(Triple(subject, predicate, obj), predicate)
         return [branch for branch in found if branch.is_possible]
 
-    def _spellings(self, predicates: Iterable[int]) -> list[URIRef]:
-        ids = {each for predicate in predicates for each in self._reasoner.spellings(predicate)}
-        return _iris(self._schema.decoded(ids))
+    def _subproperties(self, predicates: Iterable[int]) -> list[URIRef]:
+        return _iris(self._schema.subproperties(predicates))
 
     @lazy
     def _only_in_ontology(self) -> Terms:
         wordings = (CLASSES, PROPERTIES) if self._regions_are_data else words.WORDINGS
         roles = [role[0] for wording in wordings for role in wording.roles]
-        return frozenset(self._spellings([*roles, *SIDES, words.DISJOINT_UNION_OF]))
+        return frozenset(self._subproperties([*roles, *SIDES, words.DISJOINT_UNION_OF]))
 
     def _in_data(self, predicate: Term) -> list[URIRef]:
         """Give the predicates by which data can state this one."""
@@ -135,7 +135,7 @@ class Expander:
             yield from self._by_rule(triple, rule)
             if rule == words.TYPE and obj == THING:
                 yield from self._individuals(subject)
-            covered.update(self._spellings([rule]))
+            covered.update(self._subproperties([rule]))
         yield self._stated(subject, [p for p in self._in_data(predicate) if p not in covered], obj)
 
     def _check_extremes(self, triple: Triple, rule: int) -> None:
@@ -182,7 +182,7 @@ class Expander:
             yield from self._instances(subject, obj)
             return
         if is_regional:
-            path = a.Repeat(_either(self._spellings([rule])), "+")
+            path = a.Repeat(_either(self._subproperties([rule])), "+")
             yield Branch(triples=(Triple(subject, path, obj),))
         yield from self._reflexive(rule, subject, obj)
 
@@ -233,8 +233,8 @@ class Expander:
         if isinstance(subject, Literal):
             return
         kinds, class_ = self._schema.decoded(words.SCHEMA_TYPES), self.fresh()
-        is_worldly = a.Call("!", (a.Call("IN", (class_, *kinds)),))
-        yield self._stated(subject, self._in_data(TYPE), class_)._replace(conditions=(is_worldly,))
+        is_individual = a.Call("!", (a.Call("IN", (class_, *kinds)),))
+        yield self._stated(subject, self._in_data(TYPE), class_)._replace(conditions=(is_individual,))
         for side in SIDES:
             owners = {owner for owner, c in self._schema.declarations(side) if c not in kinds}
             predicate, choice = self._one_of(_iris({p for o in owners for p in self._in_data(o)}))
@@ -251,7 +251,7 @@ class Expander:
             same = table((subject, obj), [(term, term)])
         else:
             same = Branch() if subject == obj else _identity(subject, obj)
-        for branch in self._granules(_ORDERS[rule], term):
+        for branch in self._granules(words.SUBSUMPTIONS[rule], term):
             yield branch.joined(same)
 
     def _granules(self, wording: Wording, term: Term) -> Iterator[Branch]:
@@ -260,7 +260,7 @@ class Expander:
         if wording is REGIONS:
             links = list(wording.predicates.values())
             for side, predicates in zip(SIDES, ([*links, wording.membership], links), strict=True):
-                predicate, choice = self._one_of(self._spellings(predicates))
+                predicate, choice = self._one_of(self._subproperties(predicates))
                 yield choice.joined(self._using(side, term, predicate))
 
     @recursive
@@ -283,7 +283,7 @@ class Expander:
             yield Branch(triples=(Triple(subject, self._over_data(triple, repeat), obj),))
 
     def _is_transitive(self, predicate: URIRef) -> bool:
-        return self._terms.find(predicate) in _ORDERS
+        return self._terms.find(predicate) in words.SUBSUMPTIONS
 
     def _nodes(self, *ends: Term) -> Iterator[Term]:
         """Give the ontology's nodes, which a path of no steps matches, or only those at `ends`."""

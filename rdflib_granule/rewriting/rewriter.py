@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rdflib.term import Variable
 
-from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.schema import TYPE, Schema
 from rdflib_granule.errors import NotRewritable
@@ -25,7 +24,7 @@ from rdflib_granule.rewriting.reasons import expansion_step
 from rdflib_granule.rewriting.steps import Step, format_message
 from rdflib_granule.rewriting.traversal import direct_relations_in, with_patterns
 from rdflib_granule.sparql import algebra as a
-from rdflib_granule.sparql.analysis import aggregates, always_bound, in_scope, mentioned
+from rdflib_granule.sparql.analysis import aggregates, always_bound, mentioned, visible
 from rdflib_granule.sparql.nesting import Steps, depth_guarded, each_nested, nested, run
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -50,21 +49,11 @@ def rewrite_algebra(
             format_message("cannot rewrite {}: it depends on what is not entailed", direct[:1])
         )
     schema = Schema(ontology, terms)
-    _check_feedback(schema)
+    if pair := next(schema.feedback(), None):
+        cause = "it makes {} a subproperty of {}, so that one rule feeds another"
+        raise NotRewritable(format_message(f"cannot rewrite with this ontology: {cause}", pair))
     rewriter = _Rewriter(schema, closed)
     return replace(query, body=run(rewriter.select(query.body))), tuple(rewriter.steps)
-
-
-def _check_feedback(schema: Schema) -> None:
-    for premise in sorted(words.PREMISES):
-        for rule in words.COMPUTED.intersection(schema.reasoner.spellings(premise)) - {premise}:
-            raise NotRewritable(
-                format_message(
-                    "cannot rewrite with this ontology: it makes {} a subproperty of {}, "
-                    "so that one rule feeds another",
-                    schema.decoded([rule, premise]),
-                )
-            )
 
 
 class _Context(NamedTuple):
@@ -86,8 +75,7 @@ class _Rewriter:
         pattern = yield from nested(self._pattern(select.pattern, _Context()))
         if any(each.argument is None and each.distinct for each in aggregates(select)):
             # Once written out, hidden variables would tell solutions apart.
-            visible = tuple(v for v in in_scope(select.pattern) if not a.is_hidden(v))
-            pattern = a.select(pattern, visible)
+            pattern = a.select(pattern, visible(select.pattern))
         return (yield from self._around(select, frozenset(), pattern=pattern))
 
     def _around(self, node: Node, bound: frozenset[Variable], **parts: Any) -> Steps[Node]:

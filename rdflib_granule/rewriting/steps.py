@@ -14,21 +14,23 @@ _MOST_AXIOMS_SHOWN: Final = 8
 
 
 class LenientWriter(Writer):
+    """Writes terms for messages. It quotes an IRI that no query can spell, as a store may hold."""
+
     def term(self, term: Term) -> str:
         try:
             return super().term(term)
-        except QueryError:  # A store may hold IRIs that no query can spell.
+        except QueryError:
             return repr(str(term))
 
 
 def format_message(template: str, parts: Iterable[object], writer: Writer | None = None) -> str:
     """Fill each `{}` with a triple, a term, or a list of either."""
-    speller = writer or LenientWriter()
+    writer = writer or LenientWriter()
 
     def spell(part: Any) -> str:
         if isinstance(part, list):
             return ", ".join(map(spell, part))
-        return f"{{ {speller.triple(part)} }}" if isinstance(part, Triple) else speller.term(part)
+        return f"{{ {writer.triple(part)} }}" if isinstance(part, Triple) else writer.term(part)
 
     return template.format(*map(spell, parts))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from threading import RLock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from rdflib.graph import Graph
 from rdflib.term import IdentifiedNode
@@ -24,7 +24,15 @@ from rdflib_granule.store.regimes import Reasoning
 
 if TYPE_CHECKING:
     from rdflib_granule.disk.folder import Folder
-    from rdflib_granule.store.view_source import ViewSource
+    from rdflib_granule.engine.execution import Options
+    from rdflib_granule.sparql.algebra import Query
+
+
+class ViewSource(Protocol):
+    """How materialized views, which lie above the store, serve its queries."""
+
+    def started(self, query: Query, snapshot: Snapshot, graph: int, options: Options) -> Query:
+        """Give a query with the same answers in this snapshot, which may start from known ones."""
 
 
 class Database(SmallCalls):
@@ -51,13 +59,13 @@ class Database(SmallCalls):
         self.install(new_dictionary(), Contents())
 
     def install(self, terms: TermDictionary, contents: Contents) -> None:
-        """Take these for all that the store holds, and has committed."""
+        """Replace the store's dictionary and contents, and count them as committed."""
         terms.graph_factory = self._graph_factory
         # An older folder lacks these. They stay in memory until there is something to commit.
         for predicate in DIRECT:
             terms.intern(predicate)
-        lenders = filter(None, map(terms.intern if self._is_own else terms.find, self._schema))
-        self._draft = Draft(Snapshot(terms, contents, self._reasoning.regime(terms), (*lenders,)))
+        schema = filter(None, map(terms.intern if self._is_own else terms.find, self._schema))
+        self._draft = Draft(Snapshot(terms, contents, self._reasoning.regime(terms), (*schema,)))
         self._committed = contents
 
     def snapshot(self) -> Snapshot:

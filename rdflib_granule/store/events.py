@@ -22,8 +22,6 @@ def announce_changes(store: StoreReader, before: Snapshot, after: Snapshot) -> N
             quads = after.contents.quads
             rows = quads.flips_since(before.contents.quads)
             for row in rows[(rows[:, G] & KIND != QUOTED) & (quads.test(rows) == is_added)]:
-                triple, graph = (
-                    tuple(after.terms.decode_all(row[S:])),
-                    store.graph_of(after, row[G]),
-                )
+                triple = tuple(after.terms.decode_all(row[S:]))
+                graph = store.graph_of(after, row[G])
                 store.dispatcher.dispatch(event(triple=triple, context=graph))

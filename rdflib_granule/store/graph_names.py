@@ -35,7 +35,7 @@ class GraphNames:
         self._in_use.pop(graph.identifier, None)
 
     def base_of(self, name: IdentifiedNode) -> str | None:
-        """A base may be assigned at any time to the graph that was added."""
+        """Give a graph's base IRI, which its user may have assigned since adding it."""
         graph = self._in_use.get(name)
         return self.bases.get(name) if graph is None or graph.base is None else graph.base
 
@@ -44,7 +44,7 @@ class GraphNames:
         return WeakValueDictionary()
 
     def opened_by(self, caller: object, terms: TermDictionary) -> None:
-        """`caller` is the graph whose `open` was called, if there is one."""
+        """Let the graph whose `open` was called stand for the default graph; else the next used."""
         if isinstance(caller, ConjunctiveGraph):
             caller = default_graph(caller)
         if not isinstance(caller, Graph):

@@ -84,7 +84,7 @@ def _add_files(
     graph: int,
     progress: Progress | None,
 ) -> dict[str, str]:
-    """Give the prefixes that are left to bind."""
+    """Add the files in one change, and give their prefixes for the caller to bind."""
     if progress is not None and not callable(progress):
         raise InvalidArgument(
             f"progress must be a function of the bytes read and their total, not {progress!r}"

@@ -37,9 +37,10 @@ class SparqlReader(StoreReader):
 
 
 class GraphProcessor:
-    """Hooks are `CUSTOM_EVALS` and a subclass's own methods. Only rdflib's evaluator calls them.
+    """Runs a graph's requests by our engine, or by rdflib's evaluator if the user has hooks.
 
-    It is shown the entailed triples. It knows none of our options, so they choose our engine.
+    Hooks are `CUSTOM_EVALS` and a subclass's own methods, which only rdflib's evaluator calls. It
+    is shown the entailed triples. It knows none of our options, so they choose our engine.
     """
 
     def __init__(self, graph: Graph) -> None:

@@ -29,12 +29,11 @@ from rdflib_granule.sparql.analysis import mentioned
 from rdflib_granule.sparql.parsing import parse_query, parse_update, scan_query
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
-from rdflib_granule.store.database import Database
+from rdflib_granule.store.database import Database, ViewSource
 from rdflib_granule.store.events import announce_changes
 from rdflib_granule.store.store_reader import StoreReader, seen_as
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.query_results import result_of
-from rdflib_granule.store.view_source import ViewSource
 from rdflib_granule.workarounds import default_graph
 
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ _UNION = "__UNION__"
 
 
 class Request:
-    """The arguments of `Store.query` or `Store.update`."""
+    """One query or update on a store, with the arguments of `Store.query` or `Store.update`."""
 
     def __init__(
         self,
@@ -188,9 +187,8 @@ class Request:
         except Exception as error:  # Each of rdflib's parsers has errors of its own.
             raise InputError(f"cannot LOAD <{iri}>: {error}") from error
         intern = self._store.database.terms_to_write().intern
-        return np.array([(graph, *map(intern, each)) for each in document], np.uint32).reshape(
-            -1, 4
-        )
+        quads = [(graph, *map(intern, each)) for each in document]
+        return np.array(quads, np.uint32).reshape(-1, 4)
 
 
 def _copy_of(graph: Graph, entailment: str) -> StoreReader:

@@ -40,6 +40,8 @@ _TRIPLES_A_REASONER: Final = 100
 
 
 class StoreReader(Store):
+    """An rdflib store that reads one view of a database: stated, entailed or inferred."""
+
     context_aware = formula_aware = graph_aware = True
 
     def __init__(self, database: Database, view: View, spanning: bool = False) -> None:

@@ -48,17 +48,12 @@ def test_homomorphism_is_found_exactly_when_there_is_one():
     for _ in range(600):
         source = random_atoms(random, variables(4) + CONSTANTS[:1], random.randint(0, 5))
         target = random_atoms(random, variables(2) + CONSTANTS, random.randint(0, 20))
-        fixed = {Variable("v0"): random.choice(CONSTANTS)} if random.random() < 0.3 else {}
-        expected = any(
-            all(each.get(variable, term) == term for variable, term in fixed.items())
-            for each in every_homomorphism(source, target)
-        )
-        mapping = homomorphism(source, target, fixed)
+        expected = next(every_homomorphism(source, target), None) is not None
+        mapping = homomorphism(source, target)
         assert (mapping is not None) == expected
         if expected:
             found += 1
             assert set(substituted(source, mapping)) <= set(target)
-            assert fixed.items() <= mapping.items()
     assert 100 < found < 500
 
 
