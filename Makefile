@@ -14,7 +14,7 @@ OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*
 STUBS := $(subst /,.,$(basename $(shell find rdflib_granule -name '*.pyi' ! -name '__init__.pyi')))
 CHECKED := build/bounds-checked
 KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c
-CONTRACT := hooks like_memory plugin workarounds
+CONTRACT := store/test_hooks store/test_like_memory store/test_plugin test_workarounds
 
 .PHONY: demo test test-slow test-bounds test-spark test-rdflib test-oldest test-installs lint bench clean
 
@@ -44,7 +44,7 @@ test-rdflib: $(VENV)/.extra-test $(RDFLIB_SOURCE)
 	$(BIN)/python -m tests.rdflib_suite $(RDFLIB_SOURCE) $(ARGS)
 
 test-oldest: $(VENV)/.extra-test $(OLDEST_RDFLIB)
-	PYTHONPATH=$(OLDEST_RDFLIB) $(BIN)/pytest $(CONTRACT:%=tests/store/test_%.py)
+	PYTHONPATH=$(OLDEST_RDFLIB) $(BIN)/pytest $(CONTRACT:%=tests/%.py)
 
 # Of the last commit.
 test-installs:

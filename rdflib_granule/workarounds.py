@@ -1,6 +1,6 @@
 """Every place where we lean on more of rdflib than it promises, each with its reason.
 
-For each, `tests/store/test_workarounds.py` has a test that fails once rdflib no longer needs it.
+For each, `tests/test_workarounds.py` has a test that fails once rdflib no longer needs it.
 
 Two stay in compiled code, for speed. `storage/terms.pyx` and `sparql/scanner.pyx` fill the slots
 of a `Literal` themselves, since its constructor is slow and respells the text. The first also
