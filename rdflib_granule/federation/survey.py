@@ -37,7 +37,9 @@ MOST_FETCHED: Final = 1_000_000
 class Survey:
     """Each endpoint's catalog, for source selection, and a schema of the axioms held anywhere."""
 
-    def __init__(self, ontology: Snapshot, endpoints: Sequence[Endpoint], limits: RequestLimits) -> None:
+    def __init__(
+        self, ontology: Snapshot, endpoints: Sequence[Endpoint], limits: RequestLimits
+    ) -> None:
         self.made, self._ontology = time.monotonic(), ontology
         self.catalogs = in_parallel(lambda each: Catalog.of(each, limits), endpoints)
         self._held = frozenset().union(*(each.predicates for each in self.catalogs))
@@ -74,7 +76,9 @@ class Survey:
         is_local = self.schema.reasoner.granules(REGIONS).facts.exist
         return bool(is_local and self._in_use(role[0] for role in REGIONS.roles))
 
-    def copy(self, needs: Collection[Need], limits: RequestLimits) -> tuple[Snapshot, list[list[Row]]]:
+    def copy(
+        self, needs: Collection[Need], limits: RequestLimits
+    ) -> tuple[Snapshot, list[list[Row]]]:
         """Give the ontology with the triples needed, and those that each endpoint gave.
 
         Axioms are fetched anew, since they may share blank nodes with the other triples.

@@ -12,8 +12,8 @@ from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.generalization.saturation import bounded, regime_of
 from rdflib_granule.generalization.triple_sets import minus, nodes_of, numbered, read_graph
-from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.logic.backtracking import FREE, find_images, fold
+from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.logic.structure import Structure
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import (

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import ConjunctiveQuery, Encoding, is_variable
-from rdflib_granule.logic.homomorphism import STEPS
 from rdflib_granule.logic.backtracking import fold
+from rdflib_granule.logic.homomorphism import STEPS
 
 
 def core(query: ConjunctiveQuery, budget: int = STEPS) -> ConjunctiveQuery:

@@ -71,7 +71,9 @@ def normalized(term: Identifier | None) -> Identifier | None:
 
 
 class _Reading:
-    def __init__(self, endpoint: Endpoint, select: a.Select, limits: RequestLimits, base: str | None):
+    def __init__(
+        self, endpoint: Endpoint, select: a.Select, limits: RequestLimits, base: str | None
+    ):
         self._endpoint, self._limits, self._base = endpoint, limits, base
         taken = mentioned(select)
         unused = (name for n in count() if (name := Variable(f"_{n}")) not in taken)

@@ -234,7 +234,9 @@ class Expander:
             return
         kinds, class_ = self._schema.decoded(words.SCHEMA_TYPES), self.fresh()
         is_individual = a.Call("!", (a.Call("IN", (class_, *kinds)),))
-        yield self._stated(subject, self._in_data(TYPE), class_)._replace(conditions=(is_individual,))
+        yield self._stated(subject, self._in_data(TYPE), class_)._replace(
+            conditions=(is_individual,)
+        )
         for side in SIDES:
             owners = {owner for owner, c in self._schema.declarations(side) if c not in kinds}
             predicate, choice = self._one_of(_iris({p for o in owners for p in self._in_data(o)}))

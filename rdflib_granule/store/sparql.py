@@ -31,9 +31,9 @@ from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import Rows
 from rdflib_granule.store.database import Database, ViewSource
 from rdflib_granule.store.events import announce_changes
-from rdflib_granule.store.store_reader import StoreReader, seen_as
-from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.query_results import result_of
+from rdflib_granule.store.regimes import Reasoning
+from rdflib_granule.store.store_reader import StoreReader, seen_as
 from rdflib_granule.workarounds import default_graph
 
 if TYPE_CHECKING:

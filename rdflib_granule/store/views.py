@@ -11,7 +11,7 @@ from rdflib_granule.entailment.any_graph import checked_graph, overrides
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.store.plugin import GranuleStore
 from rdflib_granule.store.processor import SparqlReader
-from rdflib_granule.store.store_reader import AnyGraph, StoreReader, ReadOnlyView
+from rdflib_granule.store.store_reader import AnyGraph, ReadOnlyView, StoreReader
 from rdflib_granule.workarounds import default_graph, on_store
 
 

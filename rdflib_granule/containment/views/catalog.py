@@ -19,8 +19,8 @@ from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.errors import InvalidArgument, QueryError
 from rdflib_granule.sparql.algebra import Query
 from rdflib_granule.sparql.nesting import depth_guarded
-from rdflib_granule.store.store_reader import StoreReader
 from rdflib_granule.store.sparql import Request
+from rdflib_granule.store.store_reader import StoreReader
 
 _REMEMBERED_UNSERVED: Final = 512
 # Each of these holds a table.
