@@ -67,7 +67,8 @@ class Order:
         members, leaders = self._cycles
         if not len(members):
             return ids
-        replaced, on_cycle = ids.copy(), members.test(ids)
+        replaced: Ids = ids.copy()
+        on_cycle = members.test(ids)
         replaced[on_cycle] = leaders[np.searchsorted(members.ids, ids[on_cycle])]
         return replaced
 

@@ -1,7 +1,6 @@
 from collections.abc import Callable
 from typing import final
 
-from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.storage.ids import Packed
 from rdflib_granule.storage.pending import Pending
 from rdflib_granule.storage.search import SortedPairs
@@ -14,7 +13,7 @@ class Probe:
 
 @final
 class ArrayProbe(Probe):
-    def __new__(cls, relation: Relation) -> ArrayProbe: ...
+    def __new__(cls, relation: object) -> ArrayProbe: ...  # A `Relation`, which imports this.
 
 @final
 class PairsProbe(Probe):

@@ -112,7 +112,8 @@ class ArrayFile:
     def unchecked(self, name: str) -> NDArray[Any]:
         """Give an array whose reader will ask the guard for each part that it uses."""
         dtype, shape, offset = self._places[name]
-        return np.ndarray(shape, dtype, self._content, offset)
+        array: NDArray[Any] = np.ndarray(shape, dtype, self._content, offset)
+        return array
 
     def arrays(self, prefix: str = "") -> dict[str, NDArray[Any]]:
         """Give the arrays whose names begin so, checked, by the rest of their names."""

@@ -54,7 +54,7 @@ def _asserted(rows: Rows) -> Rows:
 
 
 def moved_to(graph: int, rows: Rows) -> Rows:
-    moved = rows.copy()
+    moved: Rows = rows.copy()
     moved[:, G] = graph
     return moved
 

@@ -132,7 +132,7 @@ def _measures(literal: Literal) -> Measures:
 
 
 def _floors(branch: Conjunctive) -> Measures:
-    floors = _NO_MEASURES.copy()
+    floors: Measures = _NO_MEASURES.copy()
     for condition in branch.conditions:
         match condition:
             case Call(function, (Variable(), Literal() as bound)):
