@@ -1,4 +1,7 @@
-"""Builds cover graphs: two triples with one predicate give a triple between pairs of terms."""
+"""Cover graphs on ids, and the blank node labels and size limits that all three engines share.
+
+In a cover graph, each two triples with one predicate give a triple between pairs of terms.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,9 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
+from rdflib_granule.entailment.relation import grouped
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
-from rdflib_granule.errors import LimitExceeded
+from rdflib_granule.errors import InvalidArgument, LimitExceeded
 from rdflib_granule.generalization.triple_sets import EquiJoin
 from rdflib_granule.storage.grouping import number_pairs
 from rdflib_granule.storage.ids import (
@@ -32,6 +36,10 @@ from rdflib_granule.storage.ids import (
 #: The ids of pairs are blank, and begin beyond those of a dictionary.
 FIRST_PAIR: Final = 1 << 31 | BLANK
 _MOST_PAIRS: Final = (1 << 29) - 16
+_APART: Final = "pass a shared ontology apart from the graphs"
+IN_MEMORY_ADVICE: Final = (
+    f"compare resources instead, stream it with the cursor or Spark engine, {_APART}"
+)
 
 
 class Cover(NamedTuple):
@@ -48,6 +56,7 @@ def paired(left: Rows, right: Rows) -> Cover:
 
 
 def size_of(graphs: Iterable[Rows]) -> int:
+    """Count the triples of the cover graph of these graphs, without building it."""
     counts = [_count_by_predicate(rows) for rows in graphs]
     return sum(prod(each[predicate] for each in counts) for predicate in counts[0])
 
@@ -57,24 +66,40 @@ def _count_by_predicate(rows: Rows) -> Counter[int]:
     return Counter(dict(zip(predicates.tolist(), counts.tolist(), strict=True)))
 
 
-def check_size(size: int, max_size: int, is_rooted: bool = False) -> None:
-    if size <= max_size:
-        return
-    ways_out = (
-        "lower the depth"
-        if is_rooted
-        else "compare resources instead, stream it with the cursor or Spark engine"
-    )
-    raise LimitExceeded(
-        f"the cover graph has {'at least ' * is_rooted}{size:,} triples, over the limit of "
-        f"{max_size:,}; {ways_out}, pass a shared ontology apart from the graphs, infer less, "
-        "or raise max_size (--max-size)"
-    )
+def check_size(
+    size: int, max_size: int | None, advice: str = "compare smaller graphs", at_least: bool = False
+) -> None:
+    if max_size is not None and size > max_size:
+        raise LimitExceeded(
+            f"the cover graph has {'at least ' * at_least}{size:,} triples, over the limit of "
+            f"{max_size:,}; {advice}, infer less, or raise max_size (--max-size)"
+        )
+
+
+def check_block_size(block_size: int) -> None:
+    if not isinstance(block_size, int) or not 0 < block_size < 1 << 31:
+        raise InvalidArgument(f"block_size must be a positive number of triples: {block_size!r}")
+
+
+def pair_label(left: str, right: str) -> str:
+    """Name a pair of terms, given in N-Triples. No two pairs get one label.
+
+    It is "b", the UTF-8 of `left` in upper-case hexadecimal, "_", and that of `right`.
+    In Spark SQL: `concat('b', hex(left), '_', hex(right))`.
+
+    >>> pair_label("<a>", '"b"')
+    'b3C613E_226222'
+    """
+    return f"b{label_half(left)}_{label_half(right)}"
+
+
+def label_half(spelling: str) -> str:
+    return spelling.encode().hex().upper()
 
 
 def cover(left: Rows, right: Rows, max_size: int) -> Cover:
     size = size_of([left, right])
-    check_size(size, max_size)
+    check_size(size, max_size, IN_MEMORY_ADVICE)
     made = Cover(np.empty(size, np.uint64), np.empty(size, np.uint32), np.empty(size, np.uint64))
     lefts, rights, start = _by_predicate(left), _by_predicate(right), 0
     for predicate in sorted(lefts.keys() & rights.keys()):
@@ -89,9 +114,7 @@ def cover(left: Rows, right: Rows, max_size: int) -> Cover:
 
 
 def _by_predicate(rows: Rows) -> dict[int, Rows]:
-    ordered = rows[np.argsort(rows[:, P], kind="stable")]
-    predicates, starts = np.unique(ordered[:, P], return_index=True)
-    return dict(zip(predicates.tolist(), np.split(ordered, starts[1:]), strict=False))
+    return {int(key[0]): rows[at] for key, at in grouped(rows[:, P])}
 
 
 def rooted_cover(left: Rows, right: Rows, root: Packed, depth: int, max_size: int) -> Cover:
@@ -103,7 +126,7 @@ def rooted_cover(left: Rows, right: Rows, root: Packed, depth: int, max_size: in
         ours, theirs = unpack(frontier)
         at, lefts = EquiJoin(ours, left_subjects).positions()
         join = EquiJoin(pack(theirs[at], left[lefts, P]), right_keys)
-        check_size(size := size + join.size, max_size, is_rooted=True)
+        check_size(size := size + join.size, max_size, f"lower the depth, {_APART}", at_least=True)
         at, rights = join.positions()
         parts.append(paired(left[lefts[at]], right[rights]))
         frontier = np.setdiff1d(distinct_packed(parts[-1].objects), seen, assume_unique=True)
@@ -114,7 +137,7 @@ def rooted_cover(left: Rows, right: Rows, root: Packed, depth: int, max_size: in
 
 
 def is_constant(pairs: Packed) -> Mask:
-    """An IRI or a literal generalizes itself. A blank node does not."""
+    """Tell which pairs are one IRI or literal twice, and so generalize to that term."""
     left, right = unpack(pairs)
     mask: Mask = (left == right) & (left & KIND != BLANK)
     return mask
@@ -136,10 +159,8 @@ class PairIds:
         fresh = FIRST_PAIR + 4 * (len(self._pairs) + np.arange(len(pairs), dtype=np.uint32))
         self._pairs = np.concatenate([self._pairs, pairs])
         ids = np.where(is_constant(pairs), unpack(pairs)[0], fresh)[numbers]
-        size = len(made.predicates)
-        return rows_of(DEFAULT_GRAPH, ids[:size], made.predicates, ids[size:][:size]), ids[
-            2 * size :
-        ]
+        subjects, objects, roots = np.split(ids, [len(made.subjects), 2 * len(made.subjects)])
+        return rows_of(DEFAULT_GRAPH, subjects, made.predicates, objects), roots
 
     def halves(self, ids: Ids) -> tuple[Ids, Ids]:
         """Give what each id stands for on either side. A constant stands for itself."""

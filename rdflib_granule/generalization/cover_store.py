@@ -13,8 +13,7 @@ from rdflib.term import BNode, Node
 
 from rdflib_granule.errors import ReadOnlyError
 from rdflib_granule.files.lines import spellings
-from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, PairIds, is_constant
-from rdflib_granule.generalization.pair_labels import label_half
+from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, PairIds, is_constant, label_half
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import Ids, Packed, Positions, joined, unpack
 from rdflib_granule.storage.search import distinct

@@ -6,7 +6,6 @@ save that the cursors run over one predicate at a time, so every pair of blocks 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -18,19 +17,16 @@ from rdflib.graph import Graph
 from rdflib.term import BNode, Identifier, Literal, URIRef
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.generalization.limits import check_block_size, check_streamed_size
-from rdflib_granule.generalization.pair_labels import label_half, pair_label
+from rdflib_granule.generalization.cover import check_block_size, check_size, label_half, pair_label
 from rdflib_granule.generalization.spool import Block, Spool, lines_of, spooled
 from rdflib_granule.remote.endpoint import Endpoint
 
 Source: TypeAlias = Graph | Endpoint
-#: Is told how many triples are made, and how many there will be.
+#: Called with the number of triples made so far, and the total.
 Progress: TypeAlias = Callable[[int, int], None]
 
 BLOCK_SIZE: Final = 10_000
 _BYTES_A_PIECE: Final = 1 << 20
-_ESCAPE: Final = re.compile(r"\\(u....|.)")
-_ESCAPED: Final = dict(zip('tbnrf"\\', '\t\b\n\r\f"\\', strict=True))
 
 
 def cover_lines(
@@ -47,10 +43,10 @@ def cover_lines(
     then if the result would be over `max_size` triples.
     """
     with _spools(sources, entailment, block_size) as spools, ExitStack() as intermediates:
-        total, done = _size(spools), 0
-        check_streamed_size(total, max_size)
+        counts = _shared_counts(spools)
+        total, done, shared = sum(counts.values()), 0, sorted(counts)
+        check_size(total, max_size)
         left, *middle, right = spools
-        shared = sorted(_shared_counts(spools))
         for spool in middle:
             left = intermediates.enter_context(spooled(_cover(left, spool, shared, block_size)))
         for lines in _cover(left, right, shared, block_size):
@@ -80,7 +76,7 @@ def cover_into(
 def cover_size(*sources: Source, entailment: str = "none", block_size: int = BLOCK_SIZE) -> int:
     """Count the triples that `cover_lines` would give for these arguments, without making them."""
     with _spools(sources, entailment, block_size) as spools:
-        return _size(spools)
+        return sum(_shared_counts(spools).values())
 
 
 @contextmanager
@@ -98,10 +94,6 @@ def _shared_counts(spools: list[Spool]) -> dict[bytes, int]:
     for counts in others:
         shared = {key: count * counts[key] for key, count in shared.items() if key in counts}
     return shared
-
-
-def _size(spools: list[Spool]) -> int:
-    return sum(_shared_counts(spools).values())
 
 
 def _cover(left: Spool, right: Spool, predicates: list[bytes], size: int) -> Iterator[bytes]:
@@ -156,4 +148,5 @@ def _term(spelling: str) -> Identifier:
 
 
 def _unescaped(text: str) -> str:
-    return _ESCAPE.sub(lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), text)
+    # The escapes of N-Triples are also Python's. That codec reads Latin-1.
+    return text.encode("latin-1", "backslashreplace").decode("unicode_escape")

@@ -9,6 +9,7 @@ import numpy as np
 from rdflib.graph import Graph
 
 from rdflib_granule.entailment.reasoner import Reasoner
+from rdflib_granule.entailment.relation import grouped
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.generalization.saturation import bounded, regime_of
 from rdflib_granule.generalization.triple_sets import minus, nodes_of, numbered, read_graph
@@ -37,6 +38,7 @@ class _Encoded(NamedTuple):
     #: The id of each symbol. A predicate that is a node too has a symbol for each role.
     ids: Ids
     is_node: Mask
+    #: How often each symbol occurs.
     uses: Positions
 
 
@@ -50,24 +52,21 @@ def _encoded(rows: Rows) -> _Encoded:
     return _Encoded(structure, ids[firsts], is_node[firsts] == 1, np.bincount(symbols))
 
 
-class Folded(NamedTuple):
-    is_kept: Mask
-    is_core: bool
-    steps: int
+def find_core(rows: Rows, movable: Ids, budget: int) -> tuple[Mask, bool, int]:
+    """Find the core of distinct rows in `budget` steps, with `movable` nodes for variables.
 
-
-def folded(rows: Rows, movable: Ids, budget: int) -> Folded:
-    """Find the core of distinct rows, with these nodes for variables, or else get close to it."""
+    Gives the rows to keep, whether they are proven to be the core, and the steps taken.
+    """
     encoded = _encoded(rows)
     symbols = np.flatnonzero(encoded.is_node & IdSet(movable).test(encoded.ids))
     # Nodes with few triples are the quickest to fold, and their going makes the others quicker.
     symbols = symbols[np.argsort(encoded.uses[symbols], kind="stable")]
     kept, is_core, steps = fold(encoded.structure, symbols.tolist(), budget)
-    return Folded(np.frombuffer(kept, np.bool_), is_core, steps)
+    return np.frombuffer(kept, np.bool_), is_core, steps
 
 
-def mapped(source: Rows, target: Rows, movable: Ids, budget: int) -> Rows | None:
-    """Give the image of each source row under some homomorphism that moves only these nodes."""
+def find_image(source: Rows, target: Rows, movable: Ids, budget: int) -> Rows | None:
+    """Give each source row's image under a homomorphism that moves only `movable`, or None."""
     general, specific = _encoded(source), _encoded(target)
     count = len(specific.ids)
     roles = np.concatenate([specific.is_node, general.is_node]).astype(np.uint32)
@@ -98,7 +97,7 @@ def entails(
     patterns = minus(np.where(claims & KIND == BLANK, np.uint32(ANY), claims))
     candidates = minus(bounded(_matches(reasoner, patterns)))
     nodes = nodes_of(claims)
-    return mapped(claims, candidates, nodes[nodes & KIND == BLANK], budget) is not None
+    return find_image(claims, candidates, nodes[nodes & KIND == BLANK], budget) is not None
 
 
 def _matches(reasoner: Reasoner, patterns: Rows) -> Iterator[Rows]:
@@ -107,10 +106,8 @@ def _matches(reasoner: Reasoner, patterns: Rows) -> Iterator[Rows]:
     ends = shapes[:, S::2]
     # A relation depends only on whether an end is open, special, or anything else.
     ends[~np.isin(ends, (ANY, *reasoner.special_ends))] = DEFAULT_GRAPH
-    numbers, firsts = numbered(shapes)
-    bounds = np.cumsum(np.bincount(numbers))[:-1]
-    groups = np.split(patterns[np.argsort(numbers, kind="stable")], bounds)
-    for (_, subject, predicate, obj), group in zip(shapes[firsts].tolist(), groups, strict=False):
+    for _, at in grouped(numbered(shapes)[0]):
+        (_, subject, predicate, obj), group = shapes[at[0]].tolist(), patterns[at]
         relation = reasoner.named(predicate, subject, obj)
         if subject and obj:
             yield group[relation.test(group[:, S].copy(), group[:, O].copy())]

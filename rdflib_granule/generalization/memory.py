@@ -14,6 +14,7 @@ from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.generalization.cover import (
     FIRST_PAIR,
+    IN_MEMORY_ADVICE,
     Cover,
     PairIds,
     check_size,
@@ -46,7 +47,6 @@ def cover_size(
     *graphs: Graph, entailment: str | Iterable[str] = "none", ontology: Graph | None = None
 ) -> int:
     """Count the triples of the cover graph, without building it. The arguments are as for `lgg`."""
-    _refuse_lists(graphs)
     return size_of(_Inputs(graphs, entailment, ontology).graphs)
 
 
@@ -75,7 +75,6 @@ def lgg(
             raise InvalidArgument(f"{name} must be an integer from {least} up, not {value!r}")
     if isinstance(resources, str):
         raise InvalidArgument("resources must be a list of two or more terms")
-    _refuse_lists(graphs)
     for resource in resources or ():
         if not isinstance(resource, Node):
             raise InvalidArgument(f"resources takes rdflib terms, such as URIRef, not {resource!r}")
@@ -87,7 +86,7 @@ def lgg(
     if resources is not None:
         inputs.focus(resources, depth)
     elif not reduce:
-        check_size(size_of(inputs.graphs), max_size)
+        check_size(size_of(inputs.graphs), max_size, IN_MEMORY_ADVICE)
     sides = with_common_predicates(inputs.graphs)
     reduction = Reduction(sides, min(budget, 1 << 60)) if reduce else None
     pairs, rows, root = PairIds(), sides[0], inputs.roots[0]
@@ -117,17 +116,14 @@ def lgg(
     return result
 
 
-def _refuse_lists(graphs: Sequence[object]) -> None:
-    if any(isinstance(graph, list | tuple | set | Iterator) for graph in graphs):
-        raise InvalidArgument("give each graph as an argument of its own: *graphs, not a list")
-
-
 class _Inputs:
     """The saturated graphs, over one dictionary."""
 
     def __init__(
         self, graphs: Sequence[Graph], entailment: str | Iterable[str], ontology: Graph | None
     ) -> None:
+        if any(isinstance(graph, list | tuple | set | Iterator) for graph in graphs):
+            raise InvalidArgument("give each graph as an argument of its own: *graphs, not a list")
         if len(graphs) < 2:
             raise InvalidArgument("give two or more graphs, or two or more resources")
         self.regime, self.terms = regime_of(entailment), new_dictionary()
@@ -145,6 +141,7 @@ class _Inputs:
         return read_graph(graph, self.terms, with_schema=bool(self.regime.rules))
 
     def focus(self, resources: Sequence[Node], depth: int) -> None:
+        """Cut each graph down to the triples within `depth` steps of its resource."""
         if len(resources) != len(self.graphs):
             raise InvalidArgument("give one resource for each graph, or several for a single graph")
         self.roots = [ids_of(self.terms.find(resource)) for resource in resources]

@@ -1,4 +1,4 @@
-"""A generalization as an rdflib graph, which knows where its blank nodes came from."""
+"""`Generalization`: an lgg as an rdflib graph, with its blank nodes' origins and its query."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from rdflib.graph import Graph
 from rdflib.term import BNode, Node, Variable
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.hierarchy.algorithms import reachable
+from rdflib_granule.hierarchy.algorithms import strong_components
 from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
@@ -51,8 +51,7 @@ class Generalization(Graph):
         tests = tuple(a.Exists(a.Bgp(tuple(branch))) for branch in branches)
         where = a.Filter(a.Bgp(tuple(first)), tests) if tests else a.Bgp(tuple(first))
         select = a.Select(where, (a.Named(resource, resource),), distinct=True)
-        prefixes = prefixes_of(self)
-        return write_query(a.Query("SELECT", select), prefixes)
+        return write_query(a.Query("SELECT", select), prefixes_of(self))
 
     def _patterns(self, resource: Variable) -> list[Triple]:
         """Give the triples breadth first from the root, with variables for blank nodes."""
@@ -81,21 +80,17 @@ class Generalization(Graph):
 
 
 def _branches(patterns: list[Triple], root: Variable) -> tuple[list[Triple], list[list[Triple]]]:
-    """Give patterns that bind the root, and the other groups that other variables link."""
-    links = [[t for t in each if isinstance(t, Variable) and t != root] for each in patterns]
-    neighbours: dict[Variable, list[Variable]] = defaultdict(list)
-    for linked in links:
-        for variable in linked:
-            neighbours[variable] += linked
-    first_of: dict[Variable, Variable] = {}
-    for variable in neighbours:
-        if variable not in first_of:
-            first_of |= dict.fromkeys(reachable([variable], neighbours.get), variable)
-    groups: dict[Variable | None, list[Triple]] = defaultdict(list)
-    for pattern, linked in zip(patterns, links, strict=True):
-        groups[first_of[linked[0]] if linked else None].append(pattern)
-    plain = groups.pop(None, [])
-    branches = list(groups.values())
+    """Give patterns that bind the root, and the rest in groups that share no other variable."""
+    first_use: dict[Variable, int] = {}
+    links: list[list[int]] = [[] for _ in patterns]
+    for at, pattern in enumerate(patterns):
+        for term in pattern:
+            if isinstance(term, Variable) and term != root:
+                links[at].append(first_use.setdefault(term, at))
+                links[first_use[term]].append(at)
+    plain = [pattern for pattern, linked in zip(patterns, links, strict=True) if not linked]
+    groups = (group for group in sorted(strong_components(links)) if links[group[0]])
+    branches = [[patterns[at] for at in group] for group in groups]
     while branches and not any(root in pattern for pattern in plain):
         plain += branches.pop(0)
     return plain, branches

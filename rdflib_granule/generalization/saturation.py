@@ -16,7 +16,7 @@ from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.reasoner import Reasoner, on_cycles
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument, LimitExceeded
-from rdflib_granule.generalization.paper_rules import (
+from rdflib_granule.generalization.entailment_rules import (
     EQUIVALENCE_RULES,
     MOST_DERIVATIONS,
     PAPER_RULES,
@@ -42,13 +42,11 @@ class LggRegime(NamedTuple):
     def saturated(self, rows: Rows, terms: TermDictionary) -> Rows:
         if not self.rules:
             return rows
-        reasoner = self.reasoner(rows, terms)
-        is_reflexive = self.reasoner in (_rdfs, _owl_rl)
-        listed = without_tautologies(reasoner) if is_reflexive else reasoner.match(ANY, ANY)
-        return minus(stacked([rows, bounded(listed)]))
+        return minus(stacked([rows, bounded(without_tautologies(self.reasoner(rows, terms)))]))
 
 
 def regime_of(entailment: str | Iterable[str]) -> LggRegime:
+    """Give the regime for the `entailment` argument of `lgg`, or raise `InvalidArgument`."""
     names = [entailment] if isinstance(entailment, str) else entailment
     names = list(names) if isinstance(names, Iterable) else [names]
     paper = tuple(PAPER_RULES.values())
@@ -71,6 +69,7 @@ def regime_of(entailment: str | Iterable[str]) -> LggRegime:
 
 
 def bounded(blocks: Iterable[Rows]) -> Rows:
+    """Stack blocks of entailed triples. Raises `LimitExceeded` if they are too many."""
     parts, total = [], 0
     for rows in blocks:
         parts.append(rows)
@@ -97,7 +96,7 @@ def _owl_rl(rows: Rows, terms: TermDictionary) -> Reasoner:
 
 
 def _rdfs(rows: Rows, _: TermDictionary) -> Reasoner:
-    return widened_rdfs(_quads(rows), DEFAULT_GRAPH)
+    return extensional_rdfs(_quads(rows), DEFAULT_GRAPH)
 
 
 def without_tautologies(reasoner: Reasoner) -> Iterator[Rows]:
@@ -108,8 +107,8 @@ def without_tautologies(reasoner: Reasoner) -> Iterator[Rows]:
         yield rows[~is_dropped]
 
 
-def widened_rdfs(quads: QuadSet, graph: int) -> RdfsReasoner:
-    """The store's regime, to which ext1 to ext4 add domains and ranges."""
+def extensional_rdfs(quads: QuadSet, graph: int) -> RdfsReasoner:
+    """Give the "rdfs" reasoner of a graph, with the domains and ranges that ext1 to ext4 add."""
     while True:
         reasoner = rdfs_reasoner(quads, graph)
         widened = bounded(_domains_and_ranges(reasoner))
@@ -129,7 +128,7 @@ def _domains_and_ranges(reasoner: Reasoner) -> Iterator[Rows]:
 
 
 def is_tautology(reasoner: Reasoner, rows: Rows) -> Mask:
-    """Find what subsumes itself, other than by a cycle. The paper's rules do not conclude that."""
+    """Mark the rows that put a term under itself with no cycle, as the paper's rules never do."""
     found = np.zeros(len(rows), np.bool_)
     for predicate, wording in words.SUBSUMPTIONS.items():
         loops = np.flatnonzero((rows[:, P] == predicate) & (rows[:, S] == rows[:, O]))

@@ -9,7 +9,6 @@ from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Any, Final, TypeAlias
 
-import numpy as np
 from rdflib.graph import Graph
 from rdflib.term import Literal
 
@@ -18,11 +17,10 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument, StoreError
 from rdflib_granule.files.lines import as_lines
-from rdflib_granule.generalization.saturation import widened_rdfs, without_tautologies
-from rdflib_granule.generalization.triple_sets import read_graph
+from rdflib_granule.generalization.saturation import extensional_rdfs, without_tautologies
+from rdflib_granule.generalization.triple_sets import interned, read_graph
 from rdflib_granule.remote.endpoint import Endpoint
 from rdflib_granule.remote.paging import all_triples
-from rdflib_granule.storage.ids import rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 from rdflib_granule.storage.terms import TermDictionary
@@ -61,6 +59,7 @@ class Spool:
 
 @contextmanager
 def spooled(blocks: Iterable[bytes]) -> Iterator[Spool]:
+    """Keep blocks of N-Triples on disk for a `with` block, or raise `StoreError`."""
     try:
         # An unnamed database is a file that goes when it is closed, or when the process dies.
         with closing(sqlite3.connect("", check_same_thread=False)) as database:
@@ -101,7 +100,7 @@ def _saturated(graph: Graph) -> Iterator[bytes]:
     else:
         terms, id_ = new_dictionary(), DEFAULT_GRAPH
         quads = QuadSet(QuadTable.of(read_graph(graph, terms, with_schema=True)))
-    for rows in without_tautologies(widened_rdfs(quads, id_)):
+    for rows in without_tautologies(extensional_rdfs(quads, id_)):
         yield as_lines(terms, rows)
 
 
@@ -113,5 +112,4 @@ def _normalized(term: Any) -> Any:
 
 def _lines(triples: Sequence[Sequence[object]]) -> bytes:
     terms = TermDictionary()
-    ids = np.fromiter((terms.intern(term) for triple in triples for term in triple), np.uint32)
-    return as_lines(terms, rows_of(0, *ids.reshape(-1, 3).T))
+    return as_lines(terms, interned(triples, terms))

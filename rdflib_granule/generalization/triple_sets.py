@@ -9,9 +9,8 @@ import numpy as np
 from rdflib.graph import Graph
 
 from rdflib_granule.entailment import vocabulary as words
-from rdflib_granule.entailment.any_graph import context_of
+from rdflib_granule.entailment.any_graph import checked_graph, context_of
 from rdflib_granule.entailment.snapshot import View
-from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.storage.contents import moved_to
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import ANY, NO_ROWS, Ids, O, P, Packed, Positions, Rows, S
@@ -30,7 +29,7 @@ def numbered(rows: Rows) -> tuple[Ids, Positions]:
 
 
 def minus(rows: Rows, known: Rows = NO_ROWS) -> Rows:
-    """Give each triple once, unless it is known."""
+    """Give the distinct rows that are not among `known`, in order of first appearance."""
     _, firsts = numbered(stacked([known, rows]))
     return rows[firsts[firsts >= len(known)] - len(known)]
 
@@ -55,16 +54,18 @@ class EquiJoin:
         return lefts, self._order[np.arange(self.size) + shifts[lefts]]
 
 
+def interned(triples: Iterable[Iterable[object]], terms: TermDictionary) -> Rows:
+    ids = np.fromiter(map(terms.intern, chain.from_iterable(triples)), np.uint32)
+    return np.insert(ids.reshape(-1, 3), 0, words.DEFAULT_GRAPH, axis=1)
+
+
 def read_graph(graph: Graph, terms: TermDictionary, with_schema: bool) -> Rows:
     """Give the graph's triples, and if asked the axioms that its store's `schema=` lends it."""
-    if not isinstance(graph, Graph):
-        raise InvalidArgument(f"expected an rdflib graph, not {type(graph).__name__}")
-    if not isinstance(graph.store, StoreReader):
-        cells = chain.from_iterable(graph.triples((None, None, None)))
-        triples = np.fromiter(map(terms.intern, cells), np.uint32).reshape(-1, 3)
-        return minus(np.insert(triples, 0, words.DEFAULT_GRAPH, axis=1))
-    snapshot = graph.store.snapshot()
-    id_, quads = graph.store.graph_id(snapshot, context_of(graph)), snapshot.contents.quads
+    store = checked_graph(graph).store
+    if not isinstance(store, StoreReader):
+        return minus(interned(graph.triples((None, None, None)), terms))
+    snapshot = store.snapshot()
+    id_, quads = store.graph_id(snapshot, context_of(graph)), snapshot.contents.quads
     if snapshot.view is not View.STORE:
         rows = stacked(snapshot.reasoner(id_).match(ANY, ANY))
     else:

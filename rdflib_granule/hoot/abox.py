@@ -22,7 +22,10 @@ from rdflib_granule.hoot.unification import Solver
 
 
 class Admission:
-    """One batch of objects. `refused` names those that were refused before."""
+    """Normalizes a batch of objects into `triples` to store and `refusals` to report.
+
+    `refused` names the objects that earlier batches refused.
+    """
 
     def __init__(
         self, statements: list[Statement], theory: Theory, refused: Collection[IdentifiedNode]
@@ -34,12 +37,12 @@ class Admission:
         for at, statement in enumerate(statements):
             for name in filter(None, (statement.nodes[root].name for root in statement.roots)):
                 self._definers.setdefault(name, []).append(at)
-        # What is said in passing defines an object only if nothing else does.
+        # A nested description defines an object only if nothing else does.
         for at, statement in enumerate(statements):
             for name in _described(statement):
                 if name not in self._definers and not theory.describe(name):
                     self._definers[name] = [at]
-        # An object stands or falls as a whole, however many statements describe it.
+        # All the statements that describe one object are admitted or refused together.
         self._needs = [
             sorted({d for name in _named(each) for d in self._definers.get(name, ())[:1]})
             for each in statements
@@ -190,7 +193,7 @@ def _triples(solver: Solver, roots: list[int], theory: Theory) -> list[Triple]:
 
 
 def renormalized(theory: Theory) -> list[Triple]:
-    """Give what new declarations add to the stored objects, or raise if one no longer fits."""
+    """Give the triples that new declarations add to stored objects, or raise `HootError`."""
     features = {feature for feature, _ in theory.pairs(DECLARATION)}
     owners = dict.fromkeys(owner for feature in features for owner, _ in theory.pairs(feature))
     terms, solver = [], Solver(theory)

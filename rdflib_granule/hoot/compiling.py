@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Final, NamedTuple
 
 from rdflib.term import Literal, URIRef, Variable
@@ -24,11 +23,11 @@ class Compiled(NamedTuple):
     #: The variable of each `?` tag.
     asked: dict[str, Variable]
     #: The tags that stand for a whole set, whose variables range over its members.
-    gathered: frozenset[str] = frozenset()
+    gathered: frozenset[str]
     #: What tells one such set from another.
-    owners: tuple[Variable, ...] = ()
+    owners: tuple[Variable, ...]
     #: Objects of which the query says nothing, save that they exist.
-    mentioned: tuple[URIRef, ...] = ()
+    mentioned: tuple[URIRef, ...]
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -40,7 +39,7 @@ class Compiled(NamedTuple):
 
 
 def compile_query(nodes: Nodes, theory: Theory, drops_implied: bool) -> Compiled:
-    """With `drops_implied`, leave out the tests of sorts that the features imply."""
+    """Compile a query or raise `QueryError`. `drops_implied` omits sorts that features imply."""
     if len(nodes) > _MOST_NODES:
         raise QueryError(f"a query over data may have {_MOST_NODES:,} nodes, not {len(nodes):,}")
     return _Compiler(nodes, theory, drops_implied).compiled()
@@ -113,7 +112,7 @@ class _Compiler:
         )
 
     def _link(self, owner: a.Term, predicate: URIRef, child: int, implied: Sort) -> None:
-        """A set stands for its listed members, and one more if it is asked for or lists none."""
+        """Add the patterns of a feature: for a set, one a member, and one if it is asked or bare."""
         node = self._nodes[child]
         targets = list(node.members or ()) if node.sort.depth else [child]
         for target in targets:
@@ -142,7 +141,8 @@ class _Compiler:
         if is_implied and sorts.closed and not node.features:
             return False
         if any(map(names.is_data, sort.symbols)):
-            self._conditions.append(_any(self._test(term, each) for each in _sorted(sort)))
+            tests = tuple(self._test(term, choice) for choice in _sorted(sort))
+            self._conditions.append(tests[0] if len(tests) == 1 else a.Call("||", tests))
             return False
         if is_implied and not sorts.closed:
             if not node.features and isinstance(term, Variable):
@@ -170,11 +170,6 @@ def _sorted(sort: Sort) -> list[Choice]:
 
 def _typed(term: a.Term, choice: Choice) -> a.Bgp:
     return a.Bgp(tuple(a.Triple(term, names.TYPE, class_) for class_ in sorted(choice)))
-
-
-def _any(tests: Iterable[a.Expression]) -> a.Expression:
-    listed = tuple(tests)
-    return listed[0] if len(listed) == 1 else a.Call("||", listed)
 
 
 def _has_datatype(term: a.Term, datatype: Symbol) -> a.Expression:

@@ -1,4 +1,4 @@
-"""HOOT's grammar, rebuilt from the report's examples. The parser is a table, and never recurses."""
+"""HOOT's grammar, rebuilt from the report's examples, and its table-driven parser."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from lark.lexer import Lexer
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.errors import HootError
-from rdflib_granule.hoot.lexer import MARKS, Lexeme, Source, lexemes
+from rdflib_granule.hoot.lexer import MARKS, Source, tokens_of
 from rdflib_granule.hoot.names import POSITION, TOPS
 from rdflib_granule.hoot.psi_terms import ANY_SET, TOP, Sort
 from rdflib_granule.sparql.algebra import plain
@@ -29,8 +29,7 @@ _KINDS: Final = {
     **{kind: f"'{mark}'" for mark, kind in MARKS.items()},
 }
 _GRAMMAR: Final = rf"""
-start: terms                                   -> stated
-     | _ASK terms                              -> asked
+start: _ASK? terms                             -> plain
      | _ASK? terms _IS_A terms                 -> is_a
      | feature _COLON arrow (_COMMA arrow)*    -> signature
 arrow: sort _ARROW sort
@@ -61,25 +60,13 @@ class Tree(NamedTuple):
 
 
 class Sentence(NamedTuple):
-    #: "stated", "asked", "is-a" or "signature", with the parts of that rule.
+    #: "plain", "is_a" or "signature", with the parts of that rule.
     form: str
     parts: list[Any]
     offset: int = 0
 
 
-class _Builder(Transformer[Token, Sentence]):
-    def stated(self, parts: list[Any]) -> Sentence:
-        return Sentence("stated", parts)
-
-    def asked(self, parts: list[Any]) -> Sentence:
-        return Sentence("asked", parts)
-
-    def is_a(self, parts: list[Any]) -> Sentence:
-        return Sentence("is-a", parts)
-
-    def signature(self, parts: list[Any]) -> Sentence:
-        return Sentence("signature", parts)
-
+class _Builder(Transformer[Token, Any]):
     arrow = terms = argument = staticmethod(tuple)
 
     def tagged(self, parts: list[Any]) -> Tree:
@@ -126,7 +113,7 @@ class _Builder(Transformer[Token, Sentence]):
 
     def typed(self, parts: list[Any]) -> Token:
         text, datatype = str(parts[0].value), parts[1].value
-        return _token(Lexeme("VALUE", plain(Literal(text, None, datatype, normalize=False)), 0))
+        return Token("VALUE", plain(Literal(text, None, datatype, normalize=False)))
 
 
 class _Misplaced(Exception):
@@ -146,36 +133,30 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_FedByHand, transformer=_Builder())
 
 
-def _token(lexeme: Lexeme) -> Token:
-    token = Token(lexeme.type, "", lexeme.offset)
-    token.value = lexeme.value
-    return token
-
-
 def sentences(source: Source, prefixes: dict[str, str]) -> Iterator[Sentence]:
-    """Parse a module. A sentence ends with a dot, which is optional last and between objects."""
-    stream = lexemes(source, prefixes)
-    lexeme = next(stream, None)
-    while lexeme is not None:
-        parser, first, last = _parser().parse_interactive(""), lexeme, lexeme
+    """Parse a module, or raise `HootError`. Dots are optional at the end and between objects."""
+    stream = tokens_of(source, prefixes)
+    token = next(stream, None)
+    while token is not None:
+        parser, first, last = _parser().parse_interactive(""), token, token
         try:
-            while lexeme is not None and lexeme.type != "_DOT":
-                if first.type == lexeme.type == "OBJECT" and last.type in ("_CLOSE", "_END"):
+            while token is not None and token.type != "_DOT":
+                if first.type == token.type == "OBJECT" and last.type in ("_CLOSE", "_END"):
                     break
-                parser.feed_token(_token(lexeme))
-                last, lexeme = lexeme, next(stream, None)
-            sentence: Sentence = parser.feed_token(Token("$END", ""))
+                parser.feed_token(token)
+                last, token = token, next(stream, None)
+            parsed = parser.feed_token(Token("$END", ""))
         except UnexpectedToken as error:
-            raise _unexpected(source, parser, error, lexeme) from None
+            raise _unexpected(source, parser, error, token) from None
         except _Misplaced as error:
             raise source.error(*error.args) from None
-        yield sentence._replace(offset=first.offset)
-        if lexeme is not None and lexeme.type == "_DOT":
-            lexeme = next(stream, None)
+        yield Sentence(parsed.data, parsed.children, first.start_pos or 0)
+        if token is not None and token.type == "_DOT":
+            token = next(stream, None)
 
 
-def _unexpected(source: Source, parser: Any, error: Any, found: Lexeme | None) -> HootError:
-    offset = len(source.text.rstrip()) if found is None else found.offset
+def _unexpected(source: Source, parser: Any, error: Any, found: Token | None) -> HootError:
+    offset = len(source.text.rstrip()) if found is None else found.start_pos or 0
     read = Counter(item.type for item in parser.parser_state.value_stack if isinstance(item, Token))
     is_nested = read["_OPEN"] + read["_BEGIN"] > read["_CLOSE"] + read["_END"]
     # The table merges the contexts of a term, so it offers too much on both sides of a bracket.

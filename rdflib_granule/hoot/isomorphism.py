@@ -1,4 +1,4 @@
-"""Whether two terms are the same but for their numbering, which is graph isomorphism.
+"""Equality and hashing of ψ-terms, whatever their numbering. This is graph isomorphism.
 
 Colours are refined until they are stable. What they leave open falls into connected parts, and
 within a part a pairing of two nodes is guessed and refined again.
@@ -6,11 +6,12 @@ within a part a pairing of two nodes is guessed and refined again.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Generator, Hashable, Mapping
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Iterator, Mapping
 from typing import TypeAlias
 
-from rdflib_granule.hoot.psi_terms import Nodes, colours_of, label_of, reachable
+from rdflib_granule.hoot.psi_terms import Node, Nodes, reachable, references
+from rdflib_granule.sparql.nesting import Steps, run
 
 #: The nodes of the second term are numbered from -1 down, so that one colouring covers both.
 _Colours: TypeAlias = Mapping[int, Hashable]
@@ -21,24 +22,14 @@ _Links: TypeAlias = Mapping[int, list[tuple[int, int]]]
 def fingerprint(nodes: Nodes) -> int:
     """Give a hash that isomorphic terms share."""
     nodes = _without_repeated_members(nodes)
-    colours = colours_of(nodes)
+    colours = _hashes(nodes)
     inner = (colours[at] for at in reachable(nodes, 0) if not nodes[at].is_plain_value)
     return hash((colours[0], sum(inner)))
 
 
 def isomorphic(left: Nodes, right: Nodes) -> bool:
     # Guesses may nest as deep as a term, so they are kept off Python's stack.
-    colours, links = _side_by_side(left, right)
-    stack = [_matching(colours, links)]
-    outcome: bool | None = None
-    while stack:
-        try:
-            stack.append(_matching(stack[-1].send(outcome), links))
-            outcome = None
-        except StopIteration as stop:
-            stack.pop()
-            outcome = stop.value
-    return bool(outcome)
+    return run(_matching(*_side_by_side(left, right)))
 
 
 def _without_repeated_members(nodes: Nodes) -> Nodes:
@@ -56,7 +47,7 @@ def _side_by_side(left: Nodes, right: Nodes) -> tuple[_Colours, _Links]:
     kinds: dict[Hashable, int] = {}
     for term, is_right in (left, False), (right, True):
         nodes = _without_repeated_members(term)
-        hashes = colours_of(nodes)
+        hashes = _hashes(nodes)
         for at in reachable(nodes, 0):
             node, place = nodes[at], ~at if is_right else at
             if at and node.is_plain_value:
@@ -71,12 +62,12 @@ def _side_by_side(left: Nodes, right: Nodes) -> tuple[_Colours, _Links]:
                     links[place].append((kind, other))
                     links[other].append((-kind, place))
             # The hash only saves rounds of refinement; the rest is what must agree.
-            colours[place] = at == 0, label_of(node), frozenset(values.items()), hashes[at]
+            colours[place] = at == 0, _label(node), frozenset(values.items()), hashes[at]
     return colours, links
 
 
-def _matching(given: _Colours, links: _Links) -> Generator[_Colours, bool | None, bool]:
-    """Tell whether the two sides pair off. It yields smaller questions, and is sent each answer."""
+def _matching(given: _Colours, links: _Links) -> Steps[bool]:
+    """Tell whether the nodes of the two sides pair off, keeping their colours and links."""
     colours = _refined(given, links)
     sizes = Counter(colour for at, colour in colours.items() if at >= 0)
     if sizes != Counter(colour for at, colour in colours.items() if at < 0):
@@ -86,7 +77,7 @@ def _matching(given: _Colours, links: _Links) -> Generator[_Colours, bool | None
     if len(parts) == 2 and len(unsettled) == len(colours):
         one = min((at for at in colours if at >= 0), key=lambda at: sizes[colours[at]])
         for other in (at for at in colours if at < 0 and colours[at] == colours[one]):
-            if (yield {**colours, one: -1, other: -1}):
+            if (yield _matching({**colours, one: -1, other: -1}, links)):
                 return True
         return False
     alike: dict[Hashable, tuple[list[list[int]], list[list[int]]]] = defaultdict(lambda: ([], []))
@@ -96,7 +87,7 @@ def _matching(given: _Colours, links: _Links) -> Generator[_Colours, bool | None
     for ours, theirs in alike.values():
         for part in ours:
             for rank in reversed(range(len(theirs))):
-                if (yield {at: colours[at] for at in (*part, *theirs[rank])}):
+                if (yield _matching({at: colours[at] for at in (*part, *theirs[rank])}, links)):
                     del theirs[rank]
                     break
             else:
@@ -133,3 +124,59 @@ def _connected(nodes: set[int], links: _Links) -> list[list[int]]:
             part += found
         parts.append(part)
     return parts
+
+
+def _label(node: Node) -> tuple[object, ...]:
+    return node.sort, node.name, frozenset(node.asked), node.members is None
+
+
+def _hashes(nodes: Nodes) -> list[int]:
+    """Hash each node by what lies under it and what leads to it, whatever the numbering."""
+    ways_in, order = references(nodes), reachable(nodes, 0)[::-1]
+    colours = [hash(_label(node)) for node in nodes]
+    for _ in range(3):
+        before, above = colours.copy(), [0] * len(nodes)
+        for at in order:
+            node = nodes[at]
+            arcs = node.arcs
+            for feature, child in arcs:
+                if not nodes[child].is_plain_value:
+                    above[child] += hash((feature, before[at]))
+            below = (hash((f, (colours if ways_in[c] == 1 else before)[c])) for f, c in arcs)
+            colours[at] = before[at] if node.is_plain_value else hash((before[at], sum(below)))
+        colours = [hash(pair) if pair[1] else pair[0] for pair in zip(colours, above, strict=True)]
+    return colours
+
+
+def canonical(nodes: Nodes) -> Iterator[object]:
+    """Describe a term apart from its `!` tags and the order of its features and members.
+
+    Terms with one description are equal. Equal terms may get two, if hashes leave members tied.
+    """
+    has_order = any(
+        len(n.members or ()) > 1 or len(dict(n.features)) < len(n.features) for n in nodes
+    )
+    colours = _hashes(nodes) if has_order else [0] * len(nodes)
+    numbers, pending, sets = {0: 0}, deque([0]), deque[int]()
+
+    def rank(at: int) -> tuple[int, int]:
+        return colours[at], numbers.get(at, len(nodes))
+
+    def number(at: int) -> object:
+        if nodes[at].is_plain_value:
+            return nodes[at].sort
+        if at not in numbers:
+            numbers[at] = len(numbers)
+            pending.append(at)
+        return numbers[at]
+
+    while pending or sets:
+        if pending:
+            at = pending.popleft()
+            arcs = sorted(nodes[at].features, key=lambda arc: (str(arc[0]), rank(arc[1])))
+            yield _label(nodes[at]), tuple([(feature, number(child)) for feature, child in arcs])
+            if nodes[at].members:
+                sets.append(at)
+        else:
+            # Sets wait, since features tell apart members that look alike.
+            yield frozenset(map(number, sorted(nodes[sets.popleft()].members or (), key=rank)))

@@ -1,4 +1,4 @@
-"""`KnowledgeBase`: a TBox and its objects in one graph, and the running of modules on them."""
+"""`KnowledgeBase`: a TBox and an ABox in one graph, on which modules and queries are run."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ class KnowledgeBase:
         return self._run(sources_of(paths))
 
     def _run(self, sources: Iterable[Source]) -> list[Answers]:
-        queries, refusals = take_in(self, sources)
+        queries, refusals = tell(self, sources)
         answers = [ask(self, query).answers(tbox_only=False) for query in queries]
         if refusals:
             shown = [*map(str, refusals[:_REASONS_SHOWN])]
@@ -111,6 +111,7 @@ def ask(
     data: Graph | Endpoint | str | None = None,
     normalize: bool = True,
 ) -> QueryRunner:
+    """Prepare a query. The arguments are those of `KnowledgeBase.query`."""
     theory, target = base._theory(), base.graph if data is None else data
     if not isinstance(target, Graph | Endpoint | str):
         raise InvalidArgument(f"data must be a graph or an endpoint, not {type(data).__name__}")
@@ -123,9 +124,7 @@ def ask(
     )
 
 
-def take_in(
-    base: KnowledgeBase, sources: Iterable[Source]
-) -> tuple[list[Statement], list[HootError]]:
+def tell(base: KnowledgeBase, sources: Iterable[Source]) -> tuple[list[Statement], list[HootError]]:
     """Store declarations and objects. Return the queries, and an error for each refused object."""
     old, graph = base._theory(), base.graph
     module = Module(dict(old.prefixes))
@@ -145,6 +144,7 @@ def take_in(
 
 
 def sources_of(paths: Iterable[str | PathLike[str]]) -> list[Source]:
+    """Read files as text. Raises `InputError` if one cannot be read."""
     with files_of(paths) as files:
         sources = [Source(_text_of(file), file.name) for file in files]
     for source in sources:

@@ -1,4 +1,4 @@
-"""From text to tokens, with names resolved and values read."""
+"""HOOT's lexer: turns text into tokens, whose values are IRIs and literals."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
+from lark import Token
 from rdflib.term import Literal, URIRef
 
 from rdflib_granule.errors import HootError, InvalidArgument
@@ -63,7 +64,7 @@ _UNFINISHED: Final = {
 
 
 class Source:
-    """A module's text, which can point at a place in itself."""
+    """A module's text and file name, for errors that show a line and a column."""
 
     def __init__(self, text: object, name: str = "") -> None:
         if not isinstance(text, str):
@@ -83,14 +84,8 @@ class Source:
         return HootError(cause, line, offset - start + 1, self.name, excerpt)
 
 
-class Lexeme(NamedTuple):
-    type: str
-    value: Any
-    offset: int
-
-
-def lexemes(source: Source, prefixes: dict[str, str]) -> Iterator[Lexeme]:
-    """Read tokens, and add the text's prefix declarations to `prefixes` on the way."""
+def tokens_of(source: Source, prefixes: dict[str, str]) -> Iterator[Token]:
+    """Give the tokens, and add declared prefixes to `prefixes`. Raises `HootError` on bad text."""
     text, end = source.text, 0
     words: dict[str, tuple[str, Any]] = {}
     while end < len(text):
@@ -101,19 +96,19 @@ def lexemes(source: Source, prefixes: dict[str, str]) -> Iterator[Lexeme]:
         kind, word, end = found.lastgroup, found[0], found.end()
         try:
             if kind == "mark":
-                yield Lexeme(MARKS[_SYNONYMS.get(word, word)], word, start)
+                yield Token(MARKS[_SYNONYMS.get(word, word)], word, start)
             elif kind == "name":
                 # Only a declared prefix binds to its colon, so `age:person -> integer` reads too.
                 if word.lstrip("#") in prefixes and (local := _LOCAL_PART.match(text, end)):
                     word, end = word + local[0], local.end()
                 if word not in words:
                     words[word] = _word(word, prefixes)
-                yield Lexeme(*words[word], start)
+                yield Token(*words[word], start)
             elif kind == "prefix":
                 prefixes[found["alias"] or ""] = str(_iri(found["space"]))
                 words.clear()
             elif kind != "skip":
-                yield Lexeme(*_other(found), start)
+                yield Token(*_other(found), start)
         except ValueError as error:
             raise source.error(str(error), start) from None
 

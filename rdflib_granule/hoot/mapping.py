@@ -1,4 +1,4 @@
-"""ψ-terms as RDF and back.
+"""The mapping of ψ-terms to RDF triples, and back.
 
 An object is a resource with its sorts for types, a value is a literal, and a set under a feature
 is one triple for each member. What RDF has no form for is added beside that, in `gr:` terms.
@@ -36,7 +36,7 @@ _WHOLE: Final = f"{GR}set:"
 def written(
     nodes: Nodes, theory: Theory, is_forest: bool = False
 ) -> tuple[Identifier, list[Triple]]:
-    """Give the first node's resource, and all triples. In a forest it only lists the roots."""
+    """Give the root's resource and all triples. If `is_forest`, node 0 just lists the roots."""
     ways_in, triples = references(nodes), list[Triple]()
     subjects = [node.name or BNode() for node in nodes]
     values = [node.sort.value for node in nodes]
@@ -88,7 +88,7 @@ def read(
     follows: Callable[[Identifier], bool],
     keeps_blanks: bool = False,
 ) -> list[Node]:
-    """Give the term of a resource. IRIs that `follows` turns down are only named."""
+    """Give the nodes of a resource's term. An IRI is described only if `follows` accepts it."""
     nodes: list[Node] = []
     places: dict[Identifier, int] = {}
     pending: list[Identifier] = []

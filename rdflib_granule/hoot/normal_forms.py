@@ -1,4 +1,4 @@
-"""Reads ψ-terms out of a solver, and searches for all of them where features leave a choice."""
+"""Normal forms: the ψ-terms in a solver, one for each choice among its features' domains."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ def extract(
 
 
 def tidied(solver: Solver, nodes: list[Node]) -> list[Node]:
-    """Drop members that repeat another, and the sorts of set values that go without saying."""
+    """Drop repeated members of sets, and a set's sort where it is just its feature's range."""
     if all(node.members is None for node in nodes):
         return nodes
     theory, ways_in = solver.theory, references(nodes)
@@ -73,7 +73,7 @@ def tidied(solver: Solver, nodes: list[Node]) -> list[Node]:
 
 
 def solutions(solver: Solver) -> list[list[Sort]]:
-    """For each normal form, the sort of every node. They differ in the domains they choose."""
+    """Give the sort of every node in each normal form. Raises `Inconsistent` if there is none."""
     solver.solve()
     signature = solver.theory.signature
     owners = [

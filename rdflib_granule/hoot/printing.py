@@ -7,17 +7,9 @@ from itertools import count
 
 from rdflib.term import Identifier, URIRef
 
-from rdflib_granule.hoot.isomorphism import fingerprint, isomorphic
+from rdflib_granule.hoot.isomorphism import canonical, fingerprint, isomorphic
 from rdflib_granule.hoot.names import Prefixes, spell_feature, spell_iri, spell_symbol
-from rdflib_granule.hoot.psi_terms import (
-    ANY_SET,
-    TOP,
-    Nodes,
-    Sort,
-    canonical,
-    references,
-    rooted_at,
-)
+from rdflib_granule.hoot.psi_terms import ANY_SET, TOP, Nodes, Sort, references, rooted_at
 from rdflib_granule.lazy import lazy
 
 

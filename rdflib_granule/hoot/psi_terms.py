@@ -1,9 +1,9 @@
-"""Sorts and feature terms. A term is a flat list of nodes, so its depth costs no stack."""
+"""Sorts and ψ-terms. A term is a flat list of nodes, so no function on it has to recurse."""
 
 from __future__ import annotations
 
-from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from typing import Final, NamedTuple, TypeAlias
 
 from rdflib.term import IdentifiedNode, Literal, URIRef
@@ -12,14 +12,14 @@ from rdflib_granule.hierarchy import algorithms
 
 #: The name of a sort, or a value, which is a sort with one member.
 Symbol: TypeAlias = URIRef | Literal
-#: What lies in all of some symbols.
+#: The intersection of some symbols: `a & b`.
 Choice: TypeAlias = frozenset[Symbol]
 
 ANYTHING: Final[frozenset[Choice]] = frozenset({frozenset()})
 
 
 class Sort(NamedTuple):
-    """What lies in any of `choices`, inside `depth` times `setOf`."""
+    """The union of `choices`, as in `a & b | c`, inside `depth` times `setOf`."""
 
     choices: frozenset[Choice] = ANYTHING
     depth: int = 0
@@ -84,7 +84,7 @@ class Node(NamedTuple):
 
     @property
     def is_plain_value(self) -> bool:
-        """Equal values are the same thing, so it means nothing whether this node is shared."""
+        """Whether this is a bare value. Equal values are one, so sharing it means nothing."""
         if self.features or self.name is not None or self.members is not None:
             return False
         return self.sort.value is not None and not self.asked
@@ -94,7 +94,7 @@ Nodes: TypeAlias = Sequence[Node]
 
 
 def references(nodes: Nodes, root: int = 0) -> Counter[int]:
-    """Count the ways in to each node. The root has one from outside."""
+    """Count the arcs into each node, and one more for the root."""
     return Counter([root, *(child for node in nodes for child in node.children)])
 
 
@@ -116,59 +116,3 @@ def rooted_at(nodes: Nodes, root: int) -> list[Node]:
         )
         for node in map(nodes.__getitem__, place)
     ]
-
-
-def label_of(node: Node) -> tuple[object, ...]:
-    return node.sort, node.name, frozenset(node.asked), node.members is None
-
-
-def colours_of(nodes: Nodes) -> list[int]:
-    """Hash each node by what lies under it and what leads to it, whatever the numbering."""
-    ways_in, order = references(nodes), reachable(nodes, 0)[::-1]
-    colours = [hash(label_of(node)) for node in nodes]
-    for _ in range(3):
-        before, above = colours.copy(), [0] * len(nodes)
-        for at in order:
-            node = nodes[at]
-            arcs = node.arcs
-            for feature, child in arcs:
-                if not nodes[child].is_plain_value:
-                    above[child] += hash((feature, before[at]))
-            below = (hash((f, (colours if ways_in[c] == 1 else before)[c])) for f, c in arcs)
-            colours[at] = before[at] if node.is_plain_value else hash((before[at], sum(below)))
-        colours = [hash(pair) if pair[1] else pair[0] for pair in zip(colours, above, strict=True)]
-    return colours
-
-
-def canonical(nodes: Nodes) -> Iterator[object]:
-    """Describe a term apart from its `!` tags and the order of its features and members.
-
-    Terms with one description are equal. Equal terms may get two, if hashes leave members tied.
-    """
-    has_order = any(
-        len(n.members or ()) > 1 or len(dict(n.features)) < len(n.features) for n in nodes
-    )
-    colours = colours_of(nodes) if has_order else [0] * len(nodes)
-    numbers, pending, sets = {0: 0}, deque([0]), deque[int]()
-
-    def rank(at: int) -> tuple[int, int]:
-        return colours[at], numbers.get(at, len(nodes))
-
-    def number(at: int) -> object:
-        if nodes[at].is_plain_value:
-            return nodes[at].sort
-        if at not in numbers:
-            numbers[at] = len(numbers)
-            pending.append(at)
-        return numbers[at]
-
-    while pending or sets:
-        if pending:
-            at = pending.popleft()
-            arcs = sorted(nodes[at].features, key=lambda arc: (str(arc[0]), rank(arc[1])))
-            yield label_of(nodes[at]), tuple([(feature, number(child)) for feature, child in arcs])
-            if nodes[at].members:
-                sets.append(at)
-        else:
-            # Sets wait, since features tell apart members that look alike.
-            yield frozenset(map(number, sorted(nodes[sets.popleft()].members or (), key=rank)))

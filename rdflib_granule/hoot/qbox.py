@@ -74,6 +74,8 @@ class Answers(Sequence[Answer]):
 
 
 class QueryRunner:
+    """One query, ready to give its answers or its SPARQL."""
+
     def __init__(self, statement: Statement, theory: Theory, data: Data, normalize: bool) -> None:
         self._theory, self._data, self._normalize = theory, data, normalize
         nodes = list(statement.nodes)

@@ -1,4 +1,4 @@
-"""Sorts sentences into declarations, objects and queries, and flattens their terms."""
+"""Reads a module into declarations, objects and queries, with terms as lists of nodes."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from rdflib_granule.hoot.psi_terms import TOP, Node, Sort
 _MOST_WRITTEN_CHOICES: Final = 1000
 
 
-class Declaration(NamedTuple):
+class FeatureDeclaration(NamedTuple):
     feature: URIRef
     domain: Sort
     range: Sort
@@ -42,10 +42,12 @@ class Statement(NamedTuple):
 
 @dataclass
 class Module:
+    """What some texts declare, state and ask. `read` adds a text, or raises `HootError`."""
+
     prefixes: dict[str, str]
     subsorts: list[tuple[URIRef, URIRef | None]] = field(default_factory=list)
     #: Each with the statement that makes it.
-    declarations: dict[Declaration, Statement] = field(default_factory=dict)
+    declarations: dict[FeatureDeclaration, Statement] = field(default_factory=dict)
     objects: list[Statement] = field(default_factory=list)
     queries: list[Statement] = field(default_factory=list)
 
@@ -57,21 +59,21 @@ class Module:
     def _add(self, sentence: Sentence, place: Statement) -> None:
         form, parts, _ = sentence
         if form == "signature":
-            self._declare((Declaration(parts[0], *arrow) for arrow in parts[1:]), place)
+            self._declare((FeatureDeclaration(parts[0], *arrow) for arrow in parts[1:]), place)
             return
-        statement = flattened([tree for trees in parts for tree in trees], place)
+        statement = _flattened([tree for trees in parts for tree in trees], place)
         is_asked = place.source.text.startswith("?-", place.offset)
         if is_asked or any(node.asked for node in statement.nodes):
-            if form == "is-a":
+            if form == "is_a":
                 statement = _subsumption(statement)
             self.queries.append(statement)
-        elif form == "is-a":
+        elif form == "is_a":
             lower = [_class_of(tree, place) for tree in parts[0]]
             upper = [None if tree == Tree() else _class_of(tree, place) for tree in parts[1]]
             self.subsorts += product(lower, upper)
         elif all(map(_is_signature, parts[0])):
             for tree in parts[0]:
-                self._declare((Declaration(f, tree.sort, t.sort) for f, t in tree.features), place)
+                self._declare((FeatureDeclaration(f, tree.sort, t.sort) for f, t in tree.features), place)
         elif all(statement.nodes[root].name is not None for root in statement.roots):
             self.objects.append(statement)
         elif any(tree.tags for tree in parts[0]):
@@ -81,7 +83,7 @@ class Module:
         else:
             raise place.error("expected a declaration, an object or a query, which begins with ?-")
 
-    def _declare(self, declarations: Iterable[Declaration], place: Statement) -> None:
+    def _declare(self, declarations: Iterable[FeatureDeclaration], place: Statement) -> None:
         for declaration in declarations:
             if declaration.domain.depth or any(map(is_data, declaration.domain.symbols)):
                 raise place.error("expected a domain of objects; values and sets have no features")
@@ -130,8 +132,8 @@ def _both(a: Sort, b: Sort) -> Sort | None:
     return Sort(frozenset(x | y for x in a.choices for y in b.choices), depth)
 
 
-def flattened(trees: Sequence[Tree], place: Statement) -> Statement:
-    """Make one node of all the uses of a tag. Those that plainly clash are left apart."""
+def _flattened(trees: Sequence[Tree], place: Statement) -> Statement:
+    """Give `place` with the trees as nodes. Uses of a tag share a node, unless they clash."""
     nodes: list[Node] = []
     arcs: list[list[tuple[URIRef, int]]] = []
     members: dict[int, list[int]] = {}
@@ -188,14 +190,14 @@ def _refuse_sets_in_themselves(members: dict[int, list[int]], place: Statement) 
 
 
 def read_one(text: object, prefixes: dict[str, str]) -> Statement:
-    """Read text that is a single query, whatever else it might be in a module."""
+    """Read text as a single query, even without `?-`. Raises `HootError` if it is not one."""
     source = Source(text)
     first, *others = list(sentences(source, prefixes)) or [Sentence("signature", [])]
     if others or first.form == "signature":
         raise source.error("expected one term or query", (others or [first])[0].offset)
     trees = [tree for trees in first.parts for tree in trees]
-    statement = flattened(trees, Statement([], [], source, first.offset))
-    return _subsumption(statement) if first.form == "is-a" else statement
+    statement = _flattened(trees, Statement([], [], source, first.offset))
+    return _subsumption(statement) if first.form == "is_a" else statement
 
 
 def parse(text: str, prefixes: Mapping[str, str] = {}) -> Term:

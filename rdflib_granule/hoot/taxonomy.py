@@ -74,7 +74,7 @@ class Code:
         return sorted(names.spell_symbol(s, self._taxonomy.prefixes) for s in self.maximal())
 
     def maximal(self) -> list[Symbol]:
-        """The same as IRIs. Of equivalent sorts it gives one."""
+        """Give the IRIs of `sorts`. Of equivalent sorts it gives one."""
         taxonomy = self._taxonomy
         bits, unplaced = self._bits.copy(), set(self._unplaced)
         cover: list[tuple[Symbol, Code]] = []
@@ -99,7 +99,7 @@ class Code:
 
 
 class SortOrder:
-    """If `closed`, what is in several sorts is in a subsort that they share."""
+    """The is-a order. If `closed`, an object of several sorts is of a subsort of them all."""
 
     def __init__(self, schema: Schema, closed: bool, prefixes: names.Prefixes) -> None:
         self.schema, self.closed, self.prefixes = schema, closed, prefixes

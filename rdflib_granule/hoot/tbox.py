@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from rdflib.graph import Graph
@@ -48,7 +50,7 @@ class TBox:
 
     @property
     def closed(self) -> bool:
-        """Whether what is in several sorts is taken to be in a subsort that they share."""
+        """Whether an object of several sorts must be of a declared subsort of them all."""
         return self._theory.sorts.closed
 
     def parse(self, text: str | Term) -> Term:
@@ -68,10 +70,7 @@ class TBox:
         parsed, sorts = self._sort(sort), self._theory.sorts
         if parsed.depth or not all(map(sorts.has_code, parsed.symbols)):
             raise InvalidArgument(f"{sort} has no code, since it is not in the taxonomy")
-        code, *others = map(sorts.code_of_all, parsed.choices)
-        for other in others:
-            code |= other
-        return code
+        return reduce(or_, map(sorts.code_of_all, parsed.choices))
 
     def range(self, feature: str, sort: str) -> str | None:
         """Give the range that a sort inherits for a feature, or None if it inherits none."""
@@ -86,7 +85,7 @@ class TBox:
         return self.unify(term)
 
     def unify(self, first: str | Term, *others: str | Term) -> list[Term]:
-        """Return the normal forms of what is all of these terms, or raise `Inconsistent`.
+        """Give the normal forms of the terms' unification, or raise `Inconsistent`.
 
         The terms share their `#` and `?` tags, but not their `!` tags.
         """
@@ -139,7 +138,7 @@ def bind(graph: Graph, prefixes: Prefixes) -> None:
 
 @contextmanager
 def declaring(module: Module, graph: Graph, old: Theory, closed: bool | None) -> Iterator[Theory]:
-    """Put a module's declarations in a graph and check them. An error takes them out again."""
+    """Add a module's declarations to a graph, and give its new theory. An error undoes that."""
     before: set[Triple] = set()
     after: set[Triple] = set()
     for lower, upper in module.subsorts:

@@ -1,4 +1,4 @@
-"""Feature declarations: their RDF form, how they pass down the taxonomy, and their check."""
+"""A TBox's OSF theory: feature declarations, their RDF form, inheritance and consistency."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from rdflib_granule.hoot import names
 from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.printing import spell_sort
 from rdflib_granule.hoot.psi_terms import ANYTHING, TOP, Choice, Sort, Symbol
-from rdflib_granule.hoot.statements import Declaration, Module
+from rdflib_granule.hoot.statements import FeatureDeclaration, Module
 from rdflib_granule.hoot.taxonomy import SortOrder
 from rdflib_granule.storage.ids import ANY, O, P, ids_of
 
@@ -44,7 +44,7 @@ _NUMBERS: Final = Sort.of(names.INTEGER).choices | Sort.of(names.FLOAT).choices
 
 
 class Signature(NamedTuple):
-    declarations: tuple[Declaration, ...]
+    declarations: tuple[FeatureDeclaration, ...]
     is_set_valued: bool
     #: The unions of all its domains, and of all its ranges with sets taken apart.
     domain: Sort = TOP
@@ -99,8 +99,8 @@ class Theory:
     def spell(self, sort: Sort) -> str:
         return spell_sort(sort, self.prefixes)
 
-    def own_declarations(self, feature: URIRef) -> list[Declaration]:
-        """Give those that were made in HOOT."""
+    def own_declarations(self, feature: URIRef) -> list[FeatureDeclaration]:
+        """Give a feature's declarations that were made in HOOT, and not read from RDFS."""
         module = Module(dict(names.DEFAULT_PREFIXES))
         for text in sorted(map(str, self.objects(feature, DECLARATION))):
             module.read(Source(f"<{feature}> : {text}", f"the declaration of <{feature}>"))
@@ -118,7 +118,7 @@ class Theory:
             self.union(values),
         )
 
-    def _from_rdfs(self, feature: URIRef) -> list[Declaration]:
+    def _from_rdfs(self, feature: URIRef) -> list[FeatureDeclaration]:
         domains, ranges = (
             {c for c in self.schema.declared(side, feature) if isinstance(c, URIRef)} - names.TOPS
             for side in (words.DOMAIN, words.RANGE)
@@ -133,7 +133,7 @@ class Theory:
         # Published data writes whole numbers for decimals as a matter of course.
         choices = _NUMBERS if symbols == {names.FLOAT} else frozenset({symbols})
         depth = int(OWL.FunctionalProperty not in types)
-        return [Declaration(feature, Sort.of(*domains), Sort(choices, depth))]
+        return [FeatureDeclaration(feature, Sort.of(*domains), Sort(choices, depth))]
 
     def _as_range(self, iri: URIRef) -> Symbol:
         if not names.is_data(iri) and RDFS.Datatype in self.objects(iri, names.TYPE):
@@ -148,7 +148,7 @@ class Theory:
             return Sort(ANYTHING, min(depths))
         return Sort(self.sorts.greatest(c for sort in listed for c in sort.choices), min(depths))
 
-    def inherited(self, feature: URIRef, choice: Choice) -> list[Declaration]:
+    def inherited(self, feature: URIRef, choice: Choice) -> list[FeatureDeclaration]:
         above = frozenset().union(*map(self.sorts.above, choice))
         declarations = self.signature(feature).declarations
         return [each for each in declarations if any(c <= above for c in each.domain.choices)]
@@ -163,7 +163,7 @@ class Theory:
         return found
 
     def check(self, module: Module) -> None:
-        """Raise if some sort inherits ranges of one feature that have nothing in common."""
+        """Raise `HootError` if some sort inherits ranges of a feature that have nothing in common."""
         features = dict.fromkeys(each.feature for each in module.declarations)
         if module.subsorts or not features:
             features.update(self.pairs(DECLARATION))
@@ -202,7 +202,7 @@ class Theory:
         return None
 
 
-def axioms_of(declarations: list[Declaration]) -> Iterator[Triple]:
+def axioms_of(declarations: list[FeatureDeclaration]) -> Iterator[Triple]:
     """Write all the declarations of one feature, with as much of them as RDFS and OWL can say."""
     for feature, domain, range_ in declarations:
         yield feature, names.TYPE, RDF.Property

@@ -29,7 +29,10 @@ class Undeclared(Inconsistent):
 
 
 class Solver:
-    """Nodes are numbers. Without `typed`, declarations and the closed reading play no part."""
+    """Unifies terms, whose nodes it numbers. Unless `typed`, it ignores feature declarations.
+
+    `add`, `narrow` and `solve` raise `Inconsistent` at a clash.
+    """
 
     def __init__(self, theory: Theory, typed: bool = True) -> None:
         self.theory, self.typed = theory, typed
@@ -76,7 +79,7 @@ class Solver:
         self._queue.clear()
         self._queued.clear()
 
-    def put(self, table: Any, key: Any, value: Any) -> None:
+    def _put(self, table: Any, key: Any, value: Any) -> None:
         """Change a table in a way that `undo` takes back."""
         if self._trail is not None:
             old = table[key] if table is self.sorts else table.get(key, _ABSENT)
@@ -85,7 +88,7 @@ class Solver:
 
     def _inner(self, table: dict[int, dict[Any, Any]], node: int) -> dict[Any, Any]:
         if node not in table:
-            self.put(table, node, {})
+            self._put(table, node, {})
         return table[node]
 
     def add(self, terms: Iterable[Nodes]) -> list[int]:
@@ -101,7 +104,7 @@ class Solver:
                     self.narrow(at, ANY_SET)
                     members = self._inner(self.members, self.find(at))
                     for member in node.members:
-                        self.put(members, start + member, None)
+                        self._put(members, start + member, None)
                     self._revisit(at)
         return [start for start, _ in placed]
 
@@ -122,7 +125,7 @@ class Solver:
                 if key in table:
                     self._equations.append((table[key], at))
                 else:
-                    self.put(table, key, at)
+                    self._put(table, key, at)
             if node.sort != TOP:
                 self.sorts[at] = self._checked(at, node.sort)
         return start
@@ -155,7 +158,7 @@ class Solver:
         if feature in arcs:
             self._equations.append((arcs[feature], child))
         else:
-            self.put(arcs, feature, child)
+            self._put(arcs, feature, child)
             self._revisit(owner)
 
     def equate(self, a: int, b: int) -> None:
@@ -182,24 +185,24 @@ class Solver:
             if sizes[0] < sizes[1]:
                 kept, gone = gone, kept
                 self.narrow(kept, sort)
-            self.put(self._sizes, kept, sum(sizes))
+            self._put(self._sizes, kept, sum(sizes))
             self._absorb(kept, gone)
 
     def _absorb(self, kept: int, gone: int) -> None:
-        self.put(self._merged_into, gone, kept)
+        self._put(self._merged_into, gone, kept)
         if gone in self.names:
-            self.put(self.names, kept, self.names[gone])
+            self._put(self.names, kept, self.names[gone])
         if gone in self.tags:
             tags = dict.fromkeys(self.tags.get(kept, ()) + self.tags[gone])
             first = next((tag for tag in tags if tag[0] == "!"), None)
-            self.put(self.tags, kept, tuple(t for t in tags if t[0] == "?" or t == first))
+            self._put(self.tags, kept, tuple(t for t in tags if t[0] == "?" or t == first))
         for feature, child in self.arcs.get(gone, {}).items():
             self._attach(kept, feature, child)
         for table in (self.members, self._watchers):
             if gone in table:
                 inner = self._inner(table, kept)
                 for node in table[gone]:
-                    self.put(inner, node, None)
+                    self._put(inner, node, None)
                     self._revisit(kept if table is self.members else node)
         if gone in self._queued:
             self._revisit(kept)
@@ -218,7 +221,7 @@ class Solver:
             a, b = self.theory.spell(old), self.theory.spell(sort)
             raise self.clash(node if blamed is None else blamed, f"{a} clashes with {b}", a, b)
         if new != old:
-            self.put(self.sorts, at, new)
+            self._put(self.sorts, at, new)
             if at in self.arcs or at in self.members:
                 self._revisit(at)
             for watcher in self._watchers.get(at, ()):
@@ -235,7 +238,7 @@ class Solver:
             self.narrow(node, domain)
             self.narrow(child, range_)
             if len(domain.choices) > 1:
-                self.put(self._inner(self._watchers, self.find(child)), node, None)
+                self._put(self._inner(self._watchers, self.find(child)), node, None)
 
     def _step(self, node: int, feature: URIRef, child: int) -> tuple[Sort, Sort]:
         """Give what is left of an owner's sort if it has this feature, and the feature's range."""
@@ -263,7 +266,7 @@ class Solver:
     def clash(
         self, node: int, cause: str, *parties: str, kind: type[Inconsistent] = Inconsistent
     ) -> Inconsistent:
-        """Say what went wrong, and by which features the written term leads there."""
+        """Give the error for a clash at a node, with the path of features that leads there."""
         prefixes, path = self.theory.prefixes, []
         while node in self._reached_by:
             node, feature = self._reached_by[node]

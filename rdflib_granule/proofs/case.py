@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Final
+from typing import Final
 from weakref import WeakKeyDictionary
 
 from rdflib.graph import Graph
@@ -12,32 +12,25 @@ from rdflib.graph import Graph
 from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.feedback import rdfs_rounds
 from rdflib_granule.entailment.reasoner import Reasoner
-from rdflib_granule.entailment.snapshot import View
+from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.chase_prover import ChaseProver
-from rdflib_granule.proofs.claims import STATED, Claim, Fact, by
+from rdflib_granule.proofs.claims import Claim, Fact, stated
 from rdflib_granule.proofs.proof import Names, Proof, proof_of
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
+from rdflib_granule.rules.chase.closure import ChaseClosure
 from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.rules.chase.history import Moment
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.short_names import prefixes_of
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.store.regimes import Reasoning
 
-if TYPE_CHECKING:
-    from rdflib_granule.entailment.snapshot import Snapshot
-    from rdflib_granule.rules.chase.closure import ChaseClosure
-    from rdflib_granule.rules.chase.history import Moment
-
 _CHASED: Final[
     WeakKeyDictionary[Snapshot, dict[tuple[int, str], tuple[ChaseClosure, ChaseProver]]]
 ] = WeakKeyDictionary()
-
-
-def stated(fact: Fact) -> Claim:
-    return by(STATED, fact)
 
 
 class Case:
@@ -58,9 +51,8 @@ class Case:
             own = Reasoning(regime.entailment, program if has_rules else None, regime.budget)
         self.entailment = own.entailment if entailment is None else entailment
         if self.entailment != own.entailment:
-            regime = replace(own, entailment=Reasoning.of(self.entailment).entailment).regime(
-                self.terms
-            )
+            checked = Reasoning.of(self.entailment).entailment
+            regime = replace(own, entailment=checked).regime(self.terms)
         self._rules = regime if isinstance(regime, RuleRegime) else None
 
     @lazy
@@ -74,7 +66,7 @@ class Case:
 
     @lazy
     def chased(self) -> tuple[ChaseClosure, ChaseProver] | None:
-        """The store's own chase forgets its reasons, so proofs need one that keeps a history."""
+        """The chase of the rules, if any, run anew with the history that proofs need."""
         if self._rules is None:
             return None
         known = _CHASED.setdefault(self.snapshot, {})
@@ -112,7 +104,7 @@ class Case:
         return all(fact) and self.reasoner.named(predicate, subject, obj).holds(subject, obj)
 
     def find(self, fact: Fact) -> Claim | None:
-        """Claim a fact that is known to hold."""
+        """Give the claim of a fact that holds, or None if no prover has a rule for it."""
         if self.chased:
             return self.chased[1].find(fact)
         return stated(fact) if self.rdfs is None else self.rdfs.find(fact)

@@ -18,7 +18,7 @@ from rdflib_granule.entailment.relation import Pairs, Relation
 from rdflib_granule.entailment.vocabulary import COMPUTED, QUADRATIC
 from rdflib_granule.hierarchy.algorithms import shortest_path
 from rdflib_granule.lazy import lazy
-from rdflib_granule.proofs.claims import STATED, Claim, Fact, by, sure
+from rdflib_granule.proofs.claims import Claim, Fact, by, stated, sure
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.history import Moment
@@ -54,14 +54,14 @@ class ChaseProver:
     def find(self, fact: Fact) -> Claim | None:
         if claim := self._as_written(fact):
             return claim
-        subject, predicate, obj = self._chosen(fact)
+        subject, predicate, obj = self._representative(fact)
         if predicate == self._same_as and subject == obj and fact[0] != fact[2]:
             return self._replacing(self._equal(fact[0], fact[2]), fact)
         chosen = subject, predicate, obj
         claim = self._as_written(chosen) if chosen != fact else None
         return claim and self._replacing(claim, fact)
 
-    def _chosen(self, fact: Fact) -> Fact:
+    def _representative(self, fact: Fact) -> Fact:
         subject, predicate, obj = self._groups.of(ids_of(*fact)).tolist()
         return subject, predicate, obj
 
@@ -109,7 +109,7 @@ class ChaseProver:
         setting = self._world.setting
         graphs = ids_of(setting.graph, *(setting.schema if setting.uses_rdfs else ()))
         if self._world.quads.test(rows_of(graphs, *fact)).any():
-            return Claim(fact, lambda: (STATED, ()))
+            return stated(fact)
         return Claim(fact, lambda: self._origin(fact).reason())
 
     def _origin(self, fact: Fact) -> Claim:
@@ -149,7 +149,7 @@ class ChaseProver:
         return subject, predicate, obj
 
     def premises(self, clause: Clause, solution: Mapping[Any, int]) -> list[Claim]:
-        """Claim what a solution of the clause, at this moment, matched."""
+        """Claim each triple that a solution of the clause's body matched."""
         written, claims = clause.written or clause, []
         for pattern in (*written.axioms, *written.cells, *written.body):
             subject, predicate, obj = fact = self._filled(pattern, solution)
@@ -172,4 +172,4 @@ class ChaseProver:
     def matched(self, clause: Clause, solution: Mapping[Any, int]) -> Iterator[Fact]:
         """Give the triples of a solution, with representatives for their terms."""
         for pattern in (*clause.axioms, *clause.body):
-            yield self._chosen(self._filled(pattern, solution))
+            yield self._representative(self._filled(pattern, solution))

@@ -23,15 +23,19 @@ class Claim(NamedTuple):
 
 
 def by(rule: str, fact: Fact, *premises: Claim) -> Claim:
-    """Claim a fact by a rule, unless it is one of the premises."""
+    """Claim that a fact follows by a rule. If it is one of the premises, give that premise."""
     for premise in premises:
         if premise.fact == fact:
             return premise
     return Claim(fact, lambda: (rule, premises))
 
 
+def stated(fact: Fact) -> Claim:
+    return by(STATED, fact)
+
+
 def sure(claim: Claim | None) -> Claim:
-    """Give the claim of a fact that is known to be entailed, and so must have a proof."""
+    """Give the claim of an entailed fact. None would be a bug, and raises `GranuleError`."""
     if claim is None:
         raise GranuleError("no proof was found for an entailed triple; please report this bug")
     return claim

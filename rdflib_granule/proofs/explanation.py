@@ -15,8 +15,8 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.vocabulary import TYPE
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.logic.verdict import Verdict
-from rdflib_granule.proofs.case import Case, stated
-from rdflib_granule.proofs.claims import Claim, Fact, by, sure
+from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.claims import Claim, Fact, by, stated, sure
 from rdflib_granule.proofs.proof import IN_FULL, Names, Proof, Triple
 from rdflib_granule.storage.ids import ANY, S, ids_of, repeated
 

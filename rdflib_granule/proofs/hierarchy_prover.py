@@ -42,13 +42,14 @@ class HierarchyProver:
         return None
 
     def inherited(self, claim: Claim, predicate: int) -> Claim:
+        """Carry a claim up to a superproperty of its predicate, by rdfs7."""
         subject, narrower, obj = claim.fact
         links = self.under(PROPERTIES, narrower, predicate)
         return by("rdfs7", (subject, predicate, obj), claim, *links)
 
     @lazy
     def _tiers(self) -> list[tuple[Relation, Spellings]]:
-        """The links between properties. Each tier adds those spelled as the one before allows."""
+        """The subproperty edges, in rounds. Each also reads the subproperties of the one before."""
         defining = words.SUB_PROPERTY_OF, words.EQUIVALENT_PROPERTY
         known: dict[int, tuple[int, ...]] = {predicate: (predicate,) for predicate in defining}
         tiers: list[tuple[Relation, Spellings]] = []
@@ -60,7 +61,7 @@ class HierarchyProver:
             known = {p: tuple(facts.index.descendants(ids_of(p)).tolist()) for p in defining}
 
     def under(self, wording: Wording, lower: int, upper: int) -> list[Claim]:
-        """Claim a subsumption that is known to hold. A granule lies under itself by no claim."""
+        """Claim a subsumption that holds, in a list that is empty if the two ends are the same."""
         if lower == upper:
             return []
         fact = lower, wording.predicates[Kind.SUBSUMED], upper
@@ -75,7 +76,7 @@ class HierarchyProver:
         return None
 
     def nearest(self, wording: Wording, start: int, goals: Ids, upward: bool = True) -> int:
-        """Give the first of the goals at or above a granule, or at or under it. Zero is none."""
+        """Give the nearest of the goals at or above `start` (or under it), or else zero."""
         edges = self.facts(wording).by_kind[Kind.SUBSUMED]
         path = shortest_path(edges, ids_of(start), goals, not upward) if len(goals) else []
         return path[-1] if path else 0

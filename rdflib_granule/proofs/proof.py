@@ -17,7 +17,7 @@ from rdflib_granule.storage.terms import TermDictionary
 Triple: TypeAlias = tuple[Identifier, Identifier, Identifier]
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     triple: Triple
     #: "stated", "fact" for a fact among the rules, or the name of a rule.
     rule: str
@@ -31,14 +31,14 @@ class Proof:
 
     conclusions: tuple[Triple, ...]
     #: Each comes after its premises.
-    steps: tuple[Step, ...]
+    steps: tuple[ProofStep, ...]
 
     @property
     def premises(self) -> tuple[Triple, ...]:
         """The stated triples that the proof starts from."""
         return tuple(step.triple for step in self.steps if step.rule == STATED)
 
-    def _numbered(self) -> Iterator[tuple[Step, list[int]]]:
+    def _numbered(self) -> Iterator[tuple[ProofStep, list[int]]]:
         positions = {step.triple: at for at, step in enumerate(self.steps)}
         return ((step, [positions[each] for each in step.premises]) for step in self.steps)
 
@@ -79,14 +79,15 @@ IN_FULL: Final = Names({}, keeps_labels=True)
 
 
 def proof_of(claims: Sequence[Claim], terms: TermDictionary) -> Proof:
+    """Find all that the claims rest on, and give it as a proof in RDF terms."""
     def decoded(fact: Fact) -> Triple:
         subject, predicate, obj = map(terms.decode, fact)
         if predicate == TRANSITIVE:
             return subject, RDF.type, OWL.TransitiveProperty
         return subject, predicate, obj
 
-    steps: dict[Triple, Step] = {}
+    steps: dict[Triple, ProofStep] = {}
     for fact, (rule, premises) in unfolded(claims).items():
         triple = decoded(fact)
-        steps.setdefault(triple, Step(triple, rule, tuple(map(decoded, premises))))
+        steps.setdefault(triple, ProofStep(triple, rule, tuple(map(decoded, premises))))
     return Proof(tuple(decoded(claim.fact) for claim in claims), tuple(steps.values()))

@@ -32,12 +32,12 @@ class RdfsProver:
         self.axioms = HierarchyProver(self.reasoner, partial(_stored, rounds, given))
 
     def find(self, fact: Fact) -> Claim | None:
-        """Claim a fact if it is entailed. The hierarchies' own words come before subproperties."""
+        """Claim a fact, or give None. A predicate's own rules come before its subproperties'."""
         subject, predicate, obj = fact
         if claim := self.axioms.spelled(fact):
             return claim
         rules = words.COMPUTED.intersection(self.reasoner.spellings(predicate))
-        for prove in self._computed, self._extreme:
+        for prove in self._computed, self._top_or_bottom:
             for rule in sorted(rules, key=lambda each: (each != predicate, each)):
                 if claim := prove((subject, rule, obj)):
                     return self.axioms.inherited(claim, predicate)
@@ -106,7 +106,7 @@ class RdfsProver:
         return None
 
     def _outside(self, wording: Wording, a: int, b: int) -> Claim:
-        """Some of `a` lies in a granule that is disjoint from `b`."""
+        """Claim that `a` is not under `b`, as some of it lies in what is disjoint from `b`."""
         index = self.axioms.facts(wording).index
         overlapping = self.reasoner.computed(wording.predicates[Kind.NOT_DISJOINT]).image(ids_of(a))
         apart = np.intersect1d(overlapping, index.partners(Kind.DISJOINT, index.ancestors([b])))
@@ -156,8 +156,8 @@ class RdfsProver:
             axiom = sure(self.axioms.spelled((owner, side, class_)))
             yield by(rule, fact, self.axioms.inherited(use, owner), axiom)
 
-    def fed_back(self, fact: Fact) -> Claim | None:
-        """Also try the domains and ranges of predicates that have rules of their own."""
+    def _fed_back(self, fact: Fact) -> Claim | None:
+        """Claim a fact as `find` does, or else by the domain or range of an inferred triple."""
         if (claim := self.find(fact)) or fact[1] != TYPE:
             return claim
         for rule, side in ("rdfs2", words.DOMAIN), ("rdfs3", words.RANGE):
@@ -170,7 +170,7 @@ class RdfsProver:
                     return next(each for each in implied if each.fact == fact)
         return None
 
-    def _extreme(self, fact: Fact) -> Claim | None:
+    def _top_or_bottom(self, fact: Fact) -> Claim | None:
         a, predicate, b = fact
         if {a, b}.isdisjoint((THING, NOTHING)):
             return None
@@ -206,4 +206,4 @@ def _stored(rounds: list[RdfsReasoner], given: Callable[[Fact], Claim], fact: Fa
         return given(fact)
     row = rows_of(FEEDBACK, *fact)
     earlier = [reasoner for reasoner in rounds if not reasoner.quads.test(row)[0]]
-    return Claim(fact, lambda: sure(RdfsProver(earlier, given).fed_back(fact)).reason())
+    return Claim(fact, lambda: sure(RdfsProver(earlier, given)._fed_back(fact)).reason())

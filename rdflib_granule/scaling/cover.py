@@ -10,7 +10,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, Final
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.generalization.limits import check_block_size, check_streamed_size
+from rdflib_granule.generalization.cover import check_block_size, check_size
 from rdflib_granule.scaling.sessions import functions, plain_errors
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def cover_graph(
     """
     check_block_size(block_size)
     total = cover_size(*graphs)
-    check_streamed_size(total, max_size)
+    check_size(total, max_size)
     with plain_errors():
         cores = graphs[0].sparkSession.sparkContext.defaultParallelism
         tasks = min(max(cores, total // block_size**2), _MOST_TASKS)

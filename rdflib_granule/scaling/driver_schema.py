@@ -1,4 +1,4 @@
-"""The part of a graph that rules read as axioms, closed on the driver by the ordinary reasoner."""
+"""The schema of a graph on Spark, gathered on the driver and saturated by our own reasoner."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Consequences(NamedTuple):
 
 
 class DriverSchema:
-    """Takes axioms as they are found, and says what follows from those so far."""
+    """The schema triples found so far, with what the regime concludes from them."""
 
     def __init__(self, regime: Callable[[QuadSet, int], RdfsReasoner]) -> None:
         self._regime = regime

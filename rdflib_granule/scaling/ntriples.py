@@ -1,4 +1,4 @@
-"""What executors run to read N-Triples: the loader's own scanner, so that terms agree with it."""
+"""Parses N-Triples on the executors, by the loader's own scanner so that terms agree."""
 
 from __future__ import annotations
 

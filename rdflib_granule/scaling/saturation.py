@@ -1,4 +1,4 @@
-"""RDFS saturation. Each rule joins one triple with the schema, which is small and is broadcast."""
+"""RDFS saturation on Spark. Each rule joins one triple with the small, broadcast schema."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final
 from rdflib.namespace import RDF
 
 from rdflib_granule.entailment.feedback import rdfs_reasoner
-from rdflib_granule.generalization.saturation import widened_rdfs
+from rdflib_granule.generalization.saturation import extensional_rdfs
 from rdflib_granule.scaling.driver_schema import (
     MOST_TRIPLES,
     Consequences,
@@ -43,7 +43,7 @@ def inferred(triples: DataFrame) -> DataFrame:
 
 def saturated(triples: DataFrame) -> DataFrame:
     """Give the graph that an lgg under RDFS compares: ext1 to ext4 apply, reflexivity does not."""
-    schema = DriverSchema(widened_rdfs)
+    schema = DriverSchema(extensional_rdfs)
     closed = _entailed(triples, schema)
     loops = _sent(triples, schema.closure(only_tautologies=True))
     unstated = loops.join(triples, list(COLUMNS), "left_anti")

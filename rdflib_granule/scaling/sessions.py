@@ -73,6 +73,7 @@ def _builder(sessions: Any, master: str) -> Any:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Turn Spark's exceptions into `ClusterError`, or into the `InputError` that caused them."""
     failures = (
         require("pyspark.errors", "spark").PySparkException,
         require("py4j.protocol", "spark").Py4JError,

@@ -69,7 +69,7 @@ def _redundant(reader: StoreReader, graph: Graph) -> Rows:
 
 
 def _annotated(snapshot: Snapshot) -> Rows:
-    """Give the triples that a node of any graph is about."""
+    """Give the triples that are reified or have an axiom annotation, in any graph."""
     union, blocks = Reasoner(snapshot.contents.quads, snapshot.contents.union), [NO_ROWS]
     for links in _REIFICATIONS:
         subject_of, predicate_of, object_of = map(union.stated, map(snapshot.terms.find, links))

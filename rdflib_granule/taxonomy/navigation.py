@@ -1,4 +1,4 @@
-"""`Taxonomy`: one hierarchy of a graph, asked about by term."""
+"""`Taxonomy`: the ancestors, descendants and four relations of one hierarchy of a graph."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Finds stated facts that can all go together, after which no further one can.
+"""Finds a maximal set of stated hierarchy facts that the remaining facts entail.
 
 1. Subsumptions are taken one by one, and go if another path remains.
 2. A fact of another kind goes if an equivalent one stays, if a strictly stronger one holds, or if
@@ -23,26 +23,13 @@ from rdflib_granule.entailment.feedback import rdfs_reasoner
 from rdflib_granule.entailment.granules import Overlap
 from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.rdfs import RdfsReasoner
-from rdflib_granule.entailment.relation import Pairs, Relation, union_of
+from rdflib_granule.entailment.relation import Pairs, union_of
 from rdflib_granule.entailment.vocabulary import Wording
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.hierarchy import Kind
 from rdflib_granule.hierarchy.algorithms import components_of
 from rdflib_granule.storage.contents import FEEDBACK
-from rdflib_granule.storage.ids import (
-    ANY,
-    NO_ROWS,
-    Ids,
-    Mask,
-    O,
-    P,
-    Rows,
-    S,
-    ids_of,
-    is_literal,
-    joined,
-    pack,
-)
+from rdflib_granule.storage.ids import ANY, NO_ROWS, Mask, O, P, Rows, S, is_literal, joined, pack
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.table import QuadTable
@@ -152,9 +139,9 @@ def _last_mentions(rest: RdfsReasoner, dropped: Rows) -> Mask:
     """Choose a minimal set of dropped facts to put back, so that no term leaves its hierarchy."""
     needed = np.zeros(len(dropped), np.bool_)
     for wording in words.WORDINGS:
-        own = np.flatnonzero(np.isin(dropped[:, P], ids_of(*wording.predicates.values())))
+        own = np.flatnonzero(np.isin(dropped[:, P], list(wording.predicates.values())))
         terms = union_of([dropped[own, S], dropped[own, O]])
-        lost: Ids = terms[~rest.granules(wording).test(terms)]
+        lost = terms[~rest.granules(wording).test(terms)]
         own = own[np.isin(dropped[own, S], lost) | np.isin(dropped[own, O], lost)]
         # A fact of a term and itself may follow from any other that names it, so it goes first.
         own = own[np.argsort(dropped[own, S] != dropped[own, O], kind="stable")]
@@ -174,7 +161,7 @@ def _follow(rest: RdfsReasoner, rows: Rows) -> bool:
         for predicate in wording.predicates.values():
             own = rows[rows[:, P] == predicate]
             if len(own):
-                holds: Relation = rest.computed(predicate)
+                holds = rest.computed(predicate)
                 is_kept = rest.granules(wording).test(union_of([own[:, S], own[:, O]]))
                 if not (is_kept.all() and holds.test(own[:, S], own[:, O]).all()):
                     return False

@@ -1,4 +1,4 @@
-"""Sets of terms that stay ids until somebody reads them."""
+"""`TermSet`: a set of rdflib terms, held as ids and decoded only when it is iterated."""
 
 from __future__ import annotations
 

@@ -60,7 +60,7 @@ def hoot(
 
     Example: granule hoot campus.hoot -q '?X : person(school -> "Aalto")'
     """
-    from rdflib_granule.hoot.knowledge import KnowledgeBase, ask, sources_of, take_in
+    from rdflib_granule.hoot.knowledge import KnowledgeBase, ask, sources_of, tell
     from rdflib_granule.hoot.lexer import Source
     from rdflib_granule.store.prefixes import is_default
     from rdflib_granule.store.streaming import ntriples
@@ -83,7 +83,7 @@ def hoot(
             warnings.warn(f"{folder}: only its RDF is read; name {names} too", stacklevel=1)
 
     def run(sources: Iterable[Source], only: str | None = None) -> ExitCode:
-        statements, refusals = take_in(base, sources)
+        statements, refusals = tell(base, sources)
         for refusal in refusals:
             _report(refusal)
         is_fine = not refusals

@@ -93,7 +93,7 @@ def derivations(rules: Iterable[EntailmentRule], rows: Rows, start: int) -> Iter
 
 
 def closure(rules: tuple[EntailmentRule, ...], rows: Rows, closed: Rows = NO_ROWS) -> Rows:
-    """Give `closed`, which the rules add nothing to; then the new rows; then all that follows."""
+    """Saturate `rows` and the already saturated `closed`. Give `closed`, `rows`, then the rest."""
     new = minus(rows, closed)
     while len(new):
         start, closed = len(closed), stacked([closed, new])
@@ -124,15 +124,13 @@ def _applied(
     if join.size > MOST_DERIVATIONS:
         raise LimitExceeded(f"an entailment rule applies in over {MOST_DERIVATIONS:,} ways")
     lefts, rights = join.positions()
-    columns = (
-        name
-        if isinstance(name, int)
-        else left[name][lefts]
-        if name in left
-        else right[name][rights]
-        for name in rule.conclusion
-    )
-    concluded = rows_of(DEFAULT_GRAPH, *columns)
+
+    def column(name: int | str) -> Ids | int:
+        if isinstance(name, int):
+            return name
+        return left[name][lefts] if name in left else right[name][rights]
+
+    concluded = rows_of(DEFAULT_GRAPH, *map(column, rule.conclusion))
     is_kept = ~is_literal(concluded[:, S]) & (concluded[:, P] & KIND == IRI)
     if rule.conclusion[1] in (EQUIVALENT_CLASS, EQUIVALENT_PROPERTY):
         is_kept &= concluded[:, S] != concluded[:, O]
