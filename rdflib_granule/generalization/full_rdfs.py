@@ -5,8 +5,9 @@ from __future__ import annotations
 from owlrl import DeductiveClosure, RDFS_Semantics
 from rdflib import Graph
 
+from rdflib_granule.engine.templates import well_formed
 from rdflib_granule.generalization.triple_sets import minus, read_graph, stacked
-from rdflib_granule.storage.ids import IRI, KIND, O, P, Rows, S, is_literal
+from rdflib_granule.storage.ids import O, P, Rows, S
 from rdflib_granule.storage.terms import TermDictionary
 
 
@@ -24,5 +25,4 @@ def full_rdfs_closure(rows: Rows, terms: TermDictionary) -> Rows:
         size = len(graph)
         DeductiveClosure(_Rdfs, axiomatic_triples=True).expand(graph)
     found = read_graph(graph, terms, with_schema=False)
-    is_well_formed = ~is_literal(found[:, S]) & (found[:, P] & KIND == IRI)
-    return minus(stacked([rows, found[is_well_formed]]))
+    return minus(stacked([rows, well_formed(found)]))

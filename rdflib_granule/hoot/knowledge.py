@@ -18,7 +18,7 @@ from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.qbox import Answers, QueryRunner
 from rdflib_granule.hoot.retrieval import Data
 from rdflib_granule.hoot.statements import Module, Statement, read_one
-from rdflib_granule.hoot.tbox import TBox, bind, declaring, new_graph, prefixes_of
+from rdflib_granule.hoot.tbox import TBox, bind, declaring, new_graph, known_prefixes
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.remote import Endpoint
 from rdflib_granule.store.store_reader import StoreReader
@@ -39,7 +39,7 @@ class KnowledgeBase:
             raise InvalidArgument(f"expected an rdflib graph, not {type(graph).__name__}")
         self.graph = new_graph() if graph is None else graph
         self._closed, self._strict = closed, strict
-        self._known = Theory(self.graph, closed, strict, prefixes_of(self.graph))
+        self._known = Theory(self.graph, closed, strict, known_prefixes(self.graph))
         self._size = len(self.graph)
         self._refused: set[IdentifiedNode] = set()
 
@@ -51,7 +51,7 @@ class KnowledgeBase:
         else:
             is_stale, self._size = self._size != len(self.graph), len(self.graph)
         if is_stale:
-            prefixes = {**prefixes_of(self.graph), **known.prefixes}
+            prefixes = {**known_prefixes(self.graph), **known.prefixes}
             self._known = Theory(self.graph, self._closed, self._strict, prefixes)
         return self._known
 

@@ -39,7 +39,7 @@ class TBox:
         self, source: str | Graph = "", *, closed: bool | None = None, strict: bool = False
     ) -> None:
         if isinstance(source, Graph):
-            self._theory = Theory(source, closed, strict, prefixes_of(source))
+            self._theory = Theory(source, closed, strict, known_prefixes(source))
             return
         module, graph = Module(dict(DEFAULT_PREFIXES)).read(Source(source)), new_graph()
         for statement in (*module.objects, *module.queries):
@@ -123,7 +123,7 @@ def new_graph() -> Graph:
     return Graph(GranuleStore(), bind_namespaces="none").add(NATIVE)
 
 
-def prefixes_of(graph: Graph) -> dict[str, str]:
+def known_prefixes(graph: Graph) -> dict[str, str]:
     ever_bound = graph.store.prefixes.ever_bound if isinstance(graph.store, StoreReader) else {}
     bound = (*ever_bound.items(), *graph.namespaces())
     return {**DEFAULT_PREFIXES, **{prefix: str(namespace) for prefix, namespace in bound}}
