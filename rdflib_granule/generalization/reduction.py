@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.generalization.cover import FIRST_PAIR, Cover, paired
-from rdflib_granule.generalization.homomorphisms import find_core, find_image
 from rdflib_granule.generalization.entailment_rules import EntailmentRule, closure, derivations
+from rdflib_granule.generalization.homomorphisms import find_core, find_image
 from rdflib_granule.generalization.saturation import LggRegime
 from rdflib_granule.generalization.triple_sets import minus, nodes_of, numbered, stacked
 from rdflib_granule.storage.ids import BLANK, KIND, NO_IDS, Ids, Mask, P, Rows

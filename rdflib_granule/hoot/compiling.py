@@ -112,7 +112,7 @@ class _Compiler:
         )
 
     def _link(self, owner: a.Term, predicate: URIRef, child: int, implied: Sort) -> None:
-        """Add the patterns of a feature: for a set, one a member, and one if it is asked or bare."""
+        """A set gets a pattern per listed member, and one if it is asked for or lists none."""
         node = self._nodes[child]
         targets = list(node.members or ()) if node.sort.depth else [child]
         for target in targets:

@@ -18,7 +18,7 @@ from rdflib_granule.hoot.lexer import Source
 from rdflib_granule.hoot.qbox import Answers, QueryRunner
 from rdflib_granule.hoot.retrieval import Data
 from rdflib_granule.hoot.statements import Module, Statement, read_one
-from rdflib_granule.hoot.tbox import TBox, bind, declaring, new_graph, known_prefixes
+from rdflib_granule.hoot.tbox import TBox, bind, declaring, known_prefixes, new_graph
 from rdflib_granule.hoot.theory import Theory
 from rdflib_granule.remote import Endpoint
 from rdflib_granule.store.store_reader import StoreReader

@@ -73,7 +73,8 @@ class Module:
             self.subsorts += product(lower, upper)
         elif all(map(_is_signature, parts[0])):
             for tree in parts[0]:
-                self._declare((FeatureDeclaration(f, tree.sort, t.sort) for f, t in tree.features), place)
+                declared = (FeatureDeclaration(f, tree.sort, t.sort) for f, t in tree.features)
+                self._declare(declared, place)
         elif all(statement.nodes[root].name is not None for root in statement.roots):
             self.objects.append(statement)
         elif any(tree.tags for tree in parts[0]):

@@ -163,7 +163,7 @@ class Theory:
         return found
 
     def check(self, module: Module) -> None:
-        """Raise `HootError` if some sort inherits ranges of a feature that have nothing in common."""
+        """Raise `HootError` if some sort inherits incompatible ranges for one feature."""
         features = dict.fromkeys(each.feature for each in module.declarations)
         if module.subsorts or not features:
             features.update(self.pairs(DECLARATION))

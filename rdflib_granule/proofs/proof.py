@@ -80,6 +80,7 @@ IN_FULL: Final = Names({}, keeps_labels=True)
 
 def proof_of(claims: Sequence[Claim], terms: TermDictionary) -> Proof:
     """Find all that the claims rest on, and give it as a proof in RDF terms."""
+
     def decoded(fact: Fact) -> Triple:
         subject, predicate, obj = map(terms.decode, fact)
         if predicate == TRANSITIVE:
