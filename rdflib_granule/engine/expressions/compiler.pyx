@@ -26,7 +26,17 @@ cdef enum:
 #: An input with a blank node for each solution, from which BNODE("name") makes its own.
 SOLUTION = Call("BNODE")
 
-cdef dict FUNCTIONS = functions.FUNCTIONS | strings.FUNCTIONS
+
+def _regex_function(name):
+    """Make REGEX or REPLACE. Their machine is imported only by a query that needs it."""
+    from rdflib_granule.engine.expressions.regex.functions import FnMatches, FnReplace
+
+    return FnMatches() if name == "REGEX" else FnReplace()
+
+
+cdef dict FUNCTIONS = functions.FUNCTIONS | strings.FUNCTIONS | {
+    name: partial(_regex_function, name) for name in ("REGEX", "REPLACE")
+}
 cdef frozenset ARITHMETIC = frozenset("+-*/")
 
 

@@ -305,26 +305,12 @@ cdef object offered(Kernel kernel):
     return lambda: function
 
 
-def _matches():
-    from rdflib_granule.engine.expressions.regex.functions import FnMatches
-
-    return FnMatches()
-
-
-def _replace():
-    from rdflib_granule.engine.expressions.regex.functions import FnReplace
-
-    return FnReplace()
-
-
 FUNCTIONS = {
     "CONCAT": offered(concat),
     "CONTAINS": offered(contains),
     "ENCODE_FOR_URI": offered(encode),
     "LANGMATCHES": offered(in_range),
     "LCASE": offered(lcase),
-    "REGEX": _matches,
-    "REPLACE": _replace,
     "STRAFTER": offered(after),
     "STRBEFORE": offered(before),
     "STRENDS": offered(ends),
