@@ -1,11 +1,14 @@
+from typing import final
+
 from rdflib_granule.hierarchy.patched_matrix import PatchedMatrix
 from rdflib_granule.succinct.integer_set import IntegerSet
 from rdflib_granule.succinct.nesting import Nesting
 from rdflib_granule.succinct.parentheses import Parentheses
 
+@final
 class Graph:
-    def __init__(
-        self,
+    def __new__(
+        cls,
         forest: Parentheses,
         below: PatchedMatrix,
         above: PatchedMatrix,
@@ -13,4 +16,4 @@ class Graph:
         forks: Nesting,
         added_forks: Nesting,
         cut_nesting: Nesting,
-    ) -> None: ...
+    ) -> Graph: ...

@@ -1,9 +1,12 @@
+from typing import final
+
 from rdflib_granule.hierarchy.graph import Graph
 from rdflib_granule.hierarchy.patched_matrix import PatchedMatrix
 
+@final
 class Knowledge:
-    def __init__(
-        self,
+    def __new__(
+        cls,
         graph: Graph,
         disjoint: PatchedMatrix,
         groups: PatchedMatrix,
@@ -11,4 +14,4 @@ class Knowledge:
         not_disjoint: PatchedMatrix,
         not_under: PatchedMatrix,
         not_over: PatchedMatrix,
-    ) -> None: ...
+    ) -> Knowledge: ...

@@ -1,7 +1,10 @@
+from typing import final
+
 from rdflib_granule.succinct.matrix import Matrix
 
+@final
 class PatchedMatrix:
     base: Matrix
     added: Matrix
     removed: Matrix
-    def __init__(self, base: Matrix, added: Matrix, removed: Matrix) -> None: ...
+    def __new__(cls, base: Matrix, added: Matrix, removed: Matrix) -> PatchedMatrix: ...

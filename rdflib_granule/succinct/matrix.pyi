@@ -1,10 +1,11 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rdflib_granule.succinct.integer_set import IntegerSet
 
+@final
 class Matrix:
     PARTS: ClassVar[dict[str, type]]
     size: int

@@ -1,7 +1,8 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 from numpy.typing import ArrayLike
 
+@final
 class Nesting:
     PARTS: ClassVar[dict[str, type]]
     @staticmethod

@@ -1,7 +1,8 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 from numpy.typing import ArrayLike
 
+@final
 class PackedArray:
     PARTS: ClassVar[dict[str, type]]
     size: int

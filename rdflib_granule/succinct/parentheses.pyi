@@ -1,9 +1,10 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 from numpy.typing import ArrayLike
 
 from rdflib_granule.succinct.integers import Uint32s
 
+@final
 class Parentheses:
     PARTS: ClassVar[dict[str, type]]
     size: int

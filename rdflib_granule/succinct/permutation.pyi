@@ -1,10 +1,11 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 from numpy.typing import ArrayLike
 
 from rdflib_granule.succinct.integers import Uint32s
 from rdflib_granule.succinct.packed import PackedArray
 
+@final
 class Permutation:
     PARTS: ClassVar[dict[str, type]]
     forward: PackedArray

@@ -1,8 +1,9 @@
-from typing import ClassVar
+from typing import ClassVar, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+@final
 class WaveletMatrix:
     PARTS: ClassVar[dict[str, type]]
     size: int

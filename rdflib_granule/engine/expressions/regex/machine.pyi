@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from enum import IntEnum
+from typing import final
 
 from rdflib_granule.engine.expressions.regex.characters import CharacterClass
 
@@ -26,6 +27,7 @@ class Op(IntEnum):
     ATOMIC = 19
     ACCEPT = 20
 
+@final
 class Regex:
     def __init__(
         self, code: Sequence[tuple[Op, int | CharacterClass]], groups: int, excerpt: str
@@ -35,4 +37,5 @@ class Regex:
     @property
     def groups(self) -> int: ...
 
+@final
 class Matcher: ...
