@@ -68,7 +68,7 @@ clean:
 	find rdflib_granule \( -name '*.c' -o -name '*.so' \) -delete
 
 # A directive in a file overrides the compiler's options, so an edited copy is built.
-$(CHECKED): $(KERNEL) $(shell find rdflib_granule -name '*.py') | $(BIN)/python
+$(CHECKED): $(KERNEL) $(shell find rdflib_granule -name '*.py' -o -name '*.pyi') | $(BIN)/python
 	rm -rf $@ $@-source && mkdir -p $@-source
 	tar -c --exclude '*.c' --exclude '*.so' rdflib_granule setup.py pyproject.toml README.md LICENSE \
 		| tar -x -C $@-source
