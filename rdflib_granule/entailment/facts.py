@@ -18,6 +18,7 @@ from rdflib_granule.entailment.relation import EMPTY, Columns, Pairs, Relation
 from rdflib_granule.entailment.vocabulary import FIRST, MEMBERS, REST, TYPE, WITHIN, Wording
 from rdflib_granule.hierarchy import Facts, Hierarchy, Kind
 from rdflib_granule.lazy import lazy
+from rdflib_granule.ontology.lists import reachable_members
 from rdflib_granule.storage.ids import (
     Packed,
     Pattern,
@@ -56,6 +57,8 @@ def path_index(premises: Premises, predicates: tuple[int, ...]) -> Hierarchy:
 
 
 class StatedFacts:
+    """What the triples state about one hierarchy: as relations by kind, and as an index."""
+
     def __init__(self, wording: Wording, premises: Premises, spellings: Spellings) -> None:
         self._wording, self._premises, self._spellings = wording, premises, spellings
         self._sources = [
@@ -108,10 +111,8 @@ class StatedFacts:
         heads = joined([part_lists, self._read(MEMBERS).image(groups)])
         if not len(heads):
             return dict.fromkeys(_LISTED, pack(heads, heads))
-        lists = Hierarchy.build({Kind.SUBSUMED: np.column_stack(columns_of(self._read(REST)))})
-        _, owners, cells = lists.closure(heads, True, np.iinfo(np.int64).max)
-        rows, members = self._read(FIRST).follow_all(cells)
-        owners = owners[rows]
+        firsts, rests = columns_of(self._read(FIRST)), columns_of(self._read(REST))
+        owners, members = reachable_members(heads, firsts, rests)
         is_part = owners < len(wholes)
         return {
             Kind.MEMBERSHIP: distinct_packed(pack(members, heads[owners])),

@@ -199,7 +199,11 @@ class Nodes:
             operands = tuple(map(read, self.members(obj)))
             is_data = node in self.instances(RDFS.Datatype) or any(map(self.is_data, operands))
             return mapping.CONNECTIVES[word][is_data](operands)  # type: ignore[no-any-return]
-        if word in mapping.RESTRICTIONS or word in mapping.CARDINALITIES | mapping.QUALIFIED:
+        if (
+            word in mapping.RESTRICTIONS
+            or word in mapping.CARDINALITIES
+            or word in mapping.QUALIFIED
+        ):
             return self._restriction(node, word, obj)  # type: ignore[no-any-return]
         if word == OWL.hasSelf:
             if str(self.term(obj)) not in ("true", "1"):
@@ -213,7 +217,7 @@ class Nodes:
         return complement(self.operand(obj))
 
     def _facet(self, node: int) -> tuple[URIRef, Literal]:
-        if len(said := self.facets.get(node, ())) != 1:
+        if len(said := self.facets.get(node, [])) != 1:
             raise Misspelt("a facet is not one property with one value")
         self.note(node, *said[0])
         return said[0][0], self.term(said[0][1])

@@ -5,8 +5,9 @@ An expression is known by the id of its node, so depth, sharing and cycles cost 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Final
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any, Final
 
 import numpy as np
 from rdflib.namespace import OWL, RDF, RDFS
@@ -18,6 +19,7 @@ from rdflib_granule.ontology.mapping import VOCABULARIES, owl
 from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, pack, unpack
 from rdflib_granule.storage.terms import TermDictionary
 
+_FIRST, _REST, _NIL = RDF.first, RDF.rest, RDF.nil
 _NESTING: Final = (*owl("equivalentClass someValuesFrom onClass complementOf"), RDF.first)
 # The predicates whose subject, and those whose object, may stand on each side of a subsumption.
 _AS_SUPERCLASS: Final = (
@@ -92,6 +94,21 @@ class Tables:
         owners, heads = self.pairs(predicate)
         firsts, rests = self._cells(heads)
         return owners, read_lists(heads, firsts, rests, self.terms.find(RDF.nil))
+
+    def whole_lists(self, predicate: URIRef) -> Iterator[tuple[Triple, list[Any], list[Triple]]]:
+        """Give, as terms, each triple whose object is a list with members, those, and its cells."""
+        if not len(self.pairs(predicate)[0]):
+            return
+        owners, lists = self.lists(predicate)
+        cells, members = map(self.terms.decode_all, (lists.cells, lists.members))
+        spans = zip(owners.tolist(), pairwise(lists.starts.tolist()), strict=True)
+        filled = {(owner, cells[at]): slice(at, stop) for owner, (at, stop) in spans if at < stop}
+        for (owner, head), span in filled.items():
+            triples: list[Triple] = []
+            links = pairwise([*cells[span], _NIL])
+            for (cell, rest), member in zip(links, members[span], strict=True):
+                triples += (cell, _FIRST, member), (cell, _REST, rest)
+            yield (self.terms.decode(owner), predicate, head), members[span], triples
 
     def members(self, predicate: URIRef) -> Columns:
         """Pair each subject with all that its list leads to, even if the list is malformed."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 from itertools import pairwise
 from typing import Any, Final
 
@@ -65,7 +66,7 @@ class _Triples(list[Triple]):
             case ax.PropertyAssertion(property_, subject, value):
                 stated = [(subject, property_, value)]
             case _ if word:
-                first, second = (getattr(axiom, name) for name in axiom.__match_args__)
+                first, second = (getattr(axiom, f.name) for f in fields(axiom) if not f.kw_only)
                 stated = [(first, word, second)]
             case _:
                 raise InvalidArgument(f"{axiom!r:.200} is not an axiom that can be written")

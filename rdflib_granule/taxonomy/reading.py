@@ -22,6 +22,7 @@ from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
+from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.ids import Ids, ids_of
 
 _WORDING_OF: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}
@@ -90,15 +91,8 @@ class Reading:
             if not (found := self.terms.find(each)):
                 raise InvalidArgument(f"the property to follow, <{each}>, is not in the graph")
             followed += self._subproperties(found)
-        restrictions = self._named(OWL.onProperty).image(ids_of(*followed), backward=True)
-        rows, fillers = self._named(OWL.someValuesFrom).follow_all(restrictions)
-        return either(Pairs.of(restrictions[rows], fillers), self._conjuncts())
-
-    def _conjuncts(self) -> Relation:
-        wholes, heads = columns_of(self._named(OWL.intersectionOf))
-        if not len(heads):
-            return EMPTY
-        lists = Order.index_of(self.reasoner.named(words.REST))
-        _, owners, cells = lists.closure(heads, True, np.iinfo(np.int64).max)
-        rows, members = self.reasoner.named(words.FIRST).follow_all(cells)
-        return Pairs.of(wholes[owners[rows]], members)
+        tables = Tables(self.terms, lambda predicate: columns_of(self.reasoner.named(predicate)))
+        nodes, on, fillers = tables.restrictions(OWL.someValuesFrom)
+        rows = np.isin(on, followed)
+        conjuncts = Pairs.of(*tables.members(OWL.intersectionOf))
+        return either(Pairs.of(nodes[rows], fillers[rows]), conjuncts)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any, Final
+from itertools import pairwise, starmap
+from typing import Final
 
-from rdflib.namespace import OWL, RDF
+from rdflib.namespace import OWL
 from rdflib.term import URIRef, Variable
 
 from rdflib_granule.entailment.facts import columns_of
-from rdflib_granule.entailment.vocabulary import FIRST, REST
+from rdflib_granule.ontology.lists import Columns
+from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import TYPE, Clause
 from rdflib_granule.rules.chase.equality import Representatives
@@ -21,8 +22,6 @@ from rdflib_granule.sparql.algebra import Term, Triple
 
 _X, _Y = Variable("x"), Variable("y")
 _THING: Final = OWL.Thing
-_FIRST: Final = RDF.first
-_REST: Final = RDF.rest
 
 
 def _intersection(axiom: Triple, members: list[Term]) -> Clause:
@@ -55,30 +54,14 @@ COMPILERS: Final[dict[URIRef, Callable[[Triple, list[Term]], Clause]]] = {
 
 def compiled(bodies: Bodies, groups: Representatives) -> Iterator[Clause]:
     """A list that is empty, broken or cyclic gives no rule, as in the W3C's tables."""
-    terms, axioms = bodies.world.terms, bodies.axioms
+    terms = bodies.world.terms
 
-    def pairs(predicate: int) -> dict[tuple[int, int], None]:
-        subjects, objects = (
-            groups.of(each).tolist() for each in columns_of(axioms.listed(predicate))
-        )
-        return dict.fromkeys(zip(subjects, objects, strict=True))
+    def read(predicate: int) -> Columns:
+        subjects, objects = columns_of(bodies.axioms.listed(predicate))
+        return groups.of(subjects), groups.of(objects)
 
-    stated = {predicate: pairs(terms.find(predicate)) for predicate in COMPILERS}
-    if not any(stated.values()):
-        return
-    firsts, rests, nil = dict(list(pairs(FIRST))), dict(list(pairs(REST))), terms.find(RDF.nil)
+    tables = Tables(terms, read)
     for predicate, compile_axiom in COMPILERS.items():
-        for owner, head in stated[predicate]:
-            cells: dict[int, Any] = {}
-            cell = head
-            while cell in firsts and cell in rests and cell not in cells:
-                cells[cell], cell = terms.decode(firsts[cell]), rests[cell]
-            if cells and cell == nil:
-                axiom = Triple(terms.decode(owner), predicate, terms.decode(head))
-                links = pairwise(map(terms.decode, (*cells, nil)))
-                read = (
-                    triple
-                    for (at, rest), member in zip(links, cells.values(), strict=True)
-                    for triple in (Triple(at, _FIRST, member), Triple(at, _REST, rest))
-                )
-                yield replace(compile_axiom(axiom, list(cells.values())), cells=tuple(read))
+        for axiom, members, cells in tables.whole_lists(predicate):
+            clause = compile_axiom(Triple(*axiom), members)
+            yield replace(clause, cells=tuple(starmap(Triple, cells)))

@@ -1,4 +1,4 @@
-"""OWL 2 RL, for one dictionary."""
+"""Chooses the rules of OWL 2 RL that a graph needs, and answers those that have no premise."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import Identity, WellFormed
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
+from rdflib_granule.ontology.mapping import BUILT_IN_ANNOTATIONS
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.equality import Representatives
@@ -21,14 +22,9 @@ from rdflib_granule.rules.owl.tables import FIXED
 from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
 
-_ANNOTATIONS: Final = (
-    *(RDFS[name] for name in ("label", "comment", "seeAlso", "isDefinedBy")),
-    *(OWL[name] for name in ("deprecated", "versionInfo", "priorVersion")),
-    *(OWL[name] for name in ("backwardCompatibleWith", "incompatibleWith")),
-)
 # The rules with no premise: prp-ap, cls-thing, cls-nothing1 and dt-type1.
 _BUILT_IN_TYPES: Final = {
-    **dict.fromkeys(_ANNOTATIONS, OWL.AnnotationProperty),
+    **dict.fromkeys(BUILT_IN_ANNOTATIONS, OWL.AnnotationProperty),
     **dict.fromkeys((OWL.Thing, OWL.Nothing), OWL.Class),
     **dict.fromkeys(DATATYPES, RDFS.Datatype),
 }

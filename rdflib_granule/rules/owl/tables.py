@@ -9,23 +9,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
+from rdflib_granule.ontology.patterns import (
+    max_qualified,
+    member,
+    negative_assertion,
+    restriction,
+    two_members,
+)
 from rdflib_granule.rules.chase.clauses import Clause, Test
 from rdflib_granule.rules.owl import conditions as c
 from rdflib_granule.rules.owl.notation import rule, where
 
 _FALSE: Final = ""
-
-
-def _restriction(kind: str, name: str = "r", filler: str = "?c", on: str = "?p") -> str:
-    return f"?{name} {kind} {filler} . ?{name} onProperty {on}"
-
-
-def _member(owner: str, link: str, member: str, cell: str = "?cell") -> str:
-    return f"{owner} {link} ?list . ?list rest* {cell} . {cell} first {member}"
-
-
-def _two_members(kind: str, link: str = "members") -> str:
-    return f"?all a {kind} . {_member('?all', link, '?a')} . ?list rest* ?other . ?other first ?b"
 
 
 def _mirrored(name: str, axiom: str, conclusion: str) -> Iterator[Clause]:
@@ -53,14 +48,13 @@ def _properties() -> Iterator[Clause]:
     yield rule("prp-pdw", "?p propertyDisjointWith ?q", "?x ?p ?y . ?x ?q ?y", _FALSE)
     apart = where("cell other", c.different)
     yield rule(
-        "prp-adp", _two_members("AllDisjointProperties"), "?x ?a ?y . ?x ?b ?y", _FALSE, apart
+        "prp-adp", two_members("AllDisjointProperties"), "?x ?a ?y . ?x ?b ?y", _FALSE, apart
     )
     for name, target in ("prp-npa1", "targetIndividual"), ("prp-npa2", "targetValue"):
-        denial = f"?n sourceIndividual ?x . ?n assertionProperty ?p . ?n {target} ?y"
-        yield rule(name, denial, "?x ?p ?y", _FALSE)
+        yield rule(name, negative_assertion(target), "?x ?p ?y", _FALSE)
     is_datatype, is_outside = where("d", c.has_known_values), where("y d", c.outside)
     yield rule("dt-not-type", "?p range ?d", "?x ?p ?y", _FALSE, is_datatype, is_outside)
-    only = _restriction("allValuesFrom", filler="?d")
+    only = restriction("allValuesFrom", filler="?d")
     yield rule("dt-not-type", only, "?x a ?r . ?x ?p ?y", _FALSE, is_datatype, is_outside)
 
 
@@ -68,34 +62,33 @@ def _equality() -> Iterator[Clause]:
     yield rule("eq-diff1", "", "?x differentFrom ?x", _FALSE)
     yield rule("dt-diff", "", "?x sameAs ?y", _FALSE, where("x y", c.two_values))
     for name, link in ("eq-diff2", "members"), ("eq-diff3", "distinctMembers"):
-        twice = _two_members("AllDifferent", link).replace("?b", "?a")
+        twice = two_members("AllDifferent", link, second="?a")
         yield rule(name, twice, "", _FALSE, where("cell other", c.different))
 
 
 def _classes() -> Iterator[Clause]:
-    some, value = _restriction("someValuesFrom"), _restriction("hasValue")
+    some, value = restriction("someValuesFrom"), restriction("hasValue")
     yield rule("cls-svf1", some, "?x ?p ?y . ?y a ?c", "?x a ?r")
-    yield rule("cls-svf2", _restriction("someValuesFrom", filler="Thing"), "?x ?p ?y", "?x a ?r")
+    yield rule("cls-svf2", restriction("someValuesFrom", filler="Thing"), "?x ?p ?y", "?x a ?r")
     typed = where("c", c.is_datatype), where("y c", c.inside)
     yield rule("cls-svf1, dt-type2", some, "?x ?p ?y", "?x a ?r", *typed)
-    yield rule("cls-avf", _restriction("allValuesFrom"), "?x a ?r . ?x ?p ?y", "?y a ?c")
+    yield rule("cls-avf", restriction("allValuesFrom"), "?x a ?r . ?x ?p ?y", "?y a ?c")
     yield rule("cls-hv1", value, "?x a ?r", "?x ?p ?c")
     yield rule("cls-hv2", value, "?x ?p ?c", "?x a ?r")
-    yield rule("cls-oo", _member("?c", "oneOf", "?x"), "", "?x a ?c")
+    yield rule("cls-oo", member("?c", "oneOf", "?x"), "", "?x a ?c")
     yield rule("cls-nothing2", "", "?x a Nothing", _FALSE)
     yield rule("cls-com", "?a complementOf ?b", "?x a ?a . ?x a ?b", _FALSE)
     yield rule("cax-dw", "?a disjointWith ?b", "?x a ?a . ?x a ?b", _FALSE)
     apart = where("cell other", c.different)
-    yield rule("cax-adc", _two_members("AllDisjointClasses"), "?x a ?a . ?x a ?b", _FALSE, apart)
+    yield rule("cax-adc", two_members("AllDisjointClasses"), "?x a ?a . ?x a ?b", _FALSE, apart)
 
 
 def _cardinalities() -> Iterator[Clause]:
     zero, one = where("n", c.equals(0)), where("n", c.equals(1))
-    qualified = _restriction("maxQualifiedCardinality", filler="?n")
     for none, single, axioms, is_typed in (
-        ("cls-maxc1", "cls-maxc2", _restriction("maxCardinality", filler="?n"), False),
-        ("cls-maxqc1", "cls-maxqc3", f"{qualified} . ?r onClass ?c", True),
-        ("cls-maxqc2", "cls-maxqc4", f"{qualified} . ?r onClass Thing", False),
+        ("cls-maxc1", "cls-maxc2", restriction("maxCardinality", filler="?n"), False),
+        ("cls-maxqc1", "cls-maxqc3", max_qualified("?n", "?c"), True),
+        ("cls-maxqc2", "cls-maxqc4", max_qualified("?n", "Thing"), False),
     ):
         first, second = (f"?x ?p {v}" + f" . {v} a ?c" * is_typed for v in ("?y", "?z"))
         yield rule(none, axioms, f"?x a ?r . {first}", _FALSE, zero)
@@ -103,8 +96,8 @@ def _cardinalities() -> Iterator[Clause]:
 
 
 def _schema() -> Iterator[Clause]:
-    yield rule("scm-int", _member("?c", "intersectionOf", "?m"), "", "?c subClassOf ?m")
-    yield rule("scm-uni", _member("?c", "unionOf", "?m"), "", "?m subClassOf ?c")
+    yield rule("scm-int", member("?c", "intersectionOf", "?m"), "", "?c subClassOf ?m")
+    yield rule("scm-uni", member("?c", "unionOf", "?m"), "", "?m subClassOf ?c")
     for name, side in ("scm-dom", "domain"), ("scm-rng", "range"):
         yield rule(f"{name}1", f"?p {side} ?c . ?c subClassOf ?d", "", f"?p {side} ?d")
         yield rule(f"{name}2", f"?q {side} ?c . ?p subPropertyOf ?q", "", f"?p {side} ?c")
@@ -112,17 +105,17 @@ def _schema() -> Iterator[Clause]:
     above_top = "Thing subClassOf ?d . ?c a Class"
     yield rule("scm-cls", above_top, "", "?c subClassOf Thing", where("d", c.not_thing))
     for name, kind in ("scm-svf", "someValuesFrom"), ("scm-avf", "allValuesFrom"):
-        narrow, below = _restriction(kind), "?r subClassOf ?s"
+        narrow, below = restriction(kind), "?r subClassOf ?s"
         yield rule(
-            f"{name}1", f"{narrow} . {_restriction(kind, 's', '?d')} . ?c subClassOf ?d", "", below
+            f"{name}1", f"{narrow} . {restriction(kind, 's', '?d')} . ?c subClassOf ?d", "", below
         )
-        yield rule(f"{name}1", f"{narrow} . {_restriction(kind, 's', 'Thing')}", "", below)
+        yield rule(f"{name}1", f"{narrow} . {restriction(kind, 's', 'Thing')}", "", below)
     for name, kind, order in (
         ("scm-hv", "hasValue", "?r subClassOf ?s"),
         ("scm-svf2", "someValuesFrom", "?r subClassOf ?s"),
         ("scm-avf2", "allValuesFrom", "?s subClassOf ?r"),
     ):
-        both = f"{_restriction(kind)} . {_restriction(kind, 's', on='?q')}"
+        both = f"{restriction(kind)} . {restriction(kind, 's', on='?q')}"
         yield rule(name, f"{both} . ?p subPropertyOf ?q", "", order)
 
 
