@@ -20,7 +20,6 @@ from rdflib_granule.proofs.proof import IN_FULL, Triple
 from rdflib_granule.rules.owl.conditions import DATATYPES
 from rdflib_granule.storage.ids import Ids, Mask, repeated
 
-# Names that begin with a capital are types; the others are predicates.
 _BEYOND_RL: Final = (
     *owl("minCardinality cardinality minQualifiedCardinality qualifiedCardinality hasSelf"),
     *owl("onDatatype datatypeComplementOf onProperties ReflexiveProperty disjointUnionOf imports"),
@@ -36,6 +35,7 @@ _WITHIN_RL: Final = (
     *owl("sourceIndividual AllDifferent TransitiveProperty SymmetricProperty AsymmetricProperty"),
     *owl("FunctionalProperty InverseFunctionalProperty IrreflexiveProperty"),
 )
+_RL_CONSTRUCTS: Final = (*_ONLY_AS_SUBCLASS, *_ONLY_AS_SUPERCLASS, *_WITHIN_RL)
 _GROUPS: Final = owl("AllDisjointClasses AllDisjointProperties")
 _WITHIN_RDFS: Final = (*_GROUPS, RDFS.domain, RDFS.range)
 
@@ -66,15 +66,13 @@ class Coverage:
         self._tables = Tables(case.terms, self._read)
 
     def unchecked(self) -> Iterator[Unchecked]:
-        constructs = [*_BEYOND_RL, *_ONLY_AS_SUBCLASS, *_ONLY_AS_SUPERCLASS]
-        if self._case.entailment != "owl-rl":
-            constructs += _WITHIN_RL
+        constructs = [*_BEYOND_RL, *_RL_CONSTRUCTS]
         hierarchical = {role[0] for wording in words.WORDINGS for role in wording.roles}
         constructs += [*_WITHIN_RDFS, *map(self._case.terms.decode, sorted(hierarchical))]
         for construct in dict.fromkeys(constructs):
             if not (id_ := self._case.terms.find(construct)):
                 continue
-            if construct.fragment[:1].isupper():
+            if _is_type(construct):
                 subjects = np.unique(self._tables.instances(construct))
                 predicate, objects = words.TYPE, repeated(id_, len(subjects))
             else:
@@ -94,21 +92,15 @@ class Coverage:
         self, construct: URIRef, is_hierarchical: bool, subjects: Ids, objects: Ids
     ) -> Mask:
         entailment, every = self._case.entailment, np.ones(len(subjects), np.bool_)
+        is_rl = entailment == "owl-rl"
         if entailment == "none" or not len(subjects):
             return every
-        if construct in _ONLY_AS_SUBCLASS and entailment == "owl-rl":
-            return self._tables.may_stand(subjects, as_superclass=True)
-        if construct in _ONLY_AS_SUPERCLASS:
-            if entailment != "owl-rl":
-                return every
-            missed = self._tables.may_stand(subjects, as_superclass=False)
-            if construct in _AT_MOST:
-                missed |= self._where(objects, lambda n: getattr(n, "value", None) not in (0, 1))
-            return missed
+        if construct in _RL_CONSTRUCTS:
+            return self._missed_by_rl(construct, subjects, objects) if is_rl else every
         if construct in _GROUPS:
             return self._tables.lacks_members(subjects)
         if construct == RDFS.range:
-            known = DATATYPES if entailment == "owl-rl" else ()
+            known = DATATYPES if is_rl else ()
             return self._where(objects, lambda term: _is_datatype(term) and term not in known)
         if is_hierarchical or construct == RDFS.domain:
             # What is said of the top class is not carried to every class and individual.
@@ -118,8 +110,27 @@ class Coverage:
             return of_everything
         return every
 
+    def _missed_by_rl(self, construct: URIRef, subjects: Ids, objects: Ids) -> Mask:
+        """Tell which uses of a construct are malformed, or may lie outside OWL 2 RL."""
+        tables = self._tables
+        if construct == OWL.AllDifferent:
+            return tables.lacks_members(subjects, (OWL.members, OWL.distinctMembers))
+        if _is_type(construct):
+            return np.zeros(len(subjects), np.bool_)
+        missed = tables.is_malformed(construct)
+        if construct not in _WITHIN_RL:
+            missed |= tables.may_stand(subjects, as_superclass=construct in _ONLY_AS_SUBCLASS)
+        if construct in _AT_MOST:
+            missed |= self._where(objects, lambda n: getattr(n, "value", None) not in (0, 1))
+        return missed
+
     def _where(self, ids: Ids, holds: Callable[[Any], bool]) -> Mask:
         return np.fromiter(map(holds, self._case.terms.decode_all(ids)), np.bool_)
+
+
+def _is_type(construct: URIRef) -> bool:
+    """Names that begin with a capital are types; the others are predicates."""
+    return construct.fragment[:1].isupper()
 
 
 def _is_datatype(term: Any) -> bool:

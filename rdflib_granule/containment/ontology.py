@@ -42,7 +42,7 @@ def axioms_of(graph: Graph) -> list[Axiom]:
     """Give the graph's axioms. Its facts about individuals are no part of a schema."""
     reader = Reader(Tables.of_schema(graph.triples((None, None, None))), nested=False)
     axioms = sorted(reader.schema(), key=lambda axiom: repr(axiom.source[0]))
-    translator = _Translator(axioms)
+    translator = _SchemaTranslator(axioms)
     return [each for axiom in axioms for each in translator.translate(axiom)]
 
 
@@ -54,7 +54,7 @@ def _if_named(terms: tuple[Any, ...]) -> tuple[Any, ...] | None:
     return None if BNode in map(type, terms) else terms
 
 
-class _Translator:
+class _SchemaTranslator:
     def __init__(self, axioms: Iterable[ax.Axiom]) -> None:
         #: What each class is defined as. None stands for a malformed definition.
         self._definitions: dict[Any, list[Any]] = {}

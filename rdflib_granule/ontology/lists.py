@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from rdflib_granule.hierarchy import Hierarchy, Kind
-from rdflib_granule.storage.ids import Ids, Mask, Positions, distinct_packed, pack
-from rdflib_granule.storage.search import SortedPairs
+from rdflib_granule.storage.ids import Ids, Mask, Positions, distinct_packed, ids_of, joined, pack
+from rdflib_granule.storage.search import SortedPairs, distinct
 
 #: The subjects and the objects of one predicate.
 Columns: TypeAlias = tuple[Ids, Ids]
@@ -49,11 +49,14 @@ def reachable_members(heads: Ids, firsts: Columns, rests: Columns) -> tuple[Posi
 
 def read_lists(heads: Ids, firsts: Columns, rests: Columns, nil: int) -> Lists:
     """Read lists in order, by pointer jumping: a list of n members takes log n array steps."""
-    cells, (filled, members), (linked, following) = rests[0], firsts, rests
+    cells, members = rests[0], firsts[1]
     end, broken = len(cells), len(cells) + 1
-    number = np.full(max(nil, *(a.max(initial=0) for a in (heads, filled, *rests))) + 1, broken)
+    # Rank the nodes, so that the work follows the number of cells and not the size of their ids.
+    nodes = distinct(joined([heads, firsts[0], *rests, ids_of(nil)]))
+    first_cells, filled, linked, following = map(nodes.searchsorted, (heads, firsts[0], *rests))
+    number = np.full(len(nodes), broken)
     number[linked] = np.arange(end)
-    number[nil] = end if nil else broken
+    number[nodes.searchsorted(nil)] = end
     member = np.zeros(end + 2, np.uint32)
     member[number[filled]] = members
     forks = np.zeros(end + 2, np.bool_)
@@ -64,7 +67,7 @@ def read_lists(heads: Ids, firsts: Columns, rests: Columns, nil: int) -> Lists:
     # jumps[k] leads from each cell to the one 2**k further on.
     jumps = [np.append(np.where(member[:end], number[following], broken), [end, broken])]
     lengths = (np.arange(end + 2) < end).astype(np.int64)
-    at = number[heads]
+    at = number[first_cells]
     while (jumps[-1][at] < end).any() and len(jumps) <= end.bit_length():
         jump = jumps[-1]
         lengths, forks = lengths + lengths[jump], forks | forks[jump]

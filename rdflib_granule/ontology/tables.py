@@ -10,16 +10,18 @@ from itertools import pairwise
 from typing import Any, Final
 
 import numpy as np
-from rdflib.namespace import OWL, RDF, RDFS
+from rdflib.namespace import OWL, RDF, RDFS, XSD
 from rdflib.term import URIRef
 
 from rdflib_granule.ontology.axioms import Triple
 from rdflib_granule.ontology.lists import Columns, Lists, join, reachable_members, read_lists
-from rdflib_granule.ontology.mapping import VOCABULARIES, owl
-from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, pack, unpack
+from rdflib_granule.ontology.mapping import CARDINALITIES, CONNECTIVES, QUALIFIED, RESTRICTIONS, VOCABULARIES, owl
+from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, joined, pack, unpack
 from rdflib_granule.storage.terms import TermDictionary
 
 _FIRST, _REST, _NIL = RDF.first, RDF.rest, RDF.nil
+_LISTING: Final = {*CONNECTIVES, *owl("propertyChainAxiom hasKey members distinctMembers")}
+_RESTRICTING: Final = {*RESTRICTIONS, *CARDINALITIES, *QUALIFIED}
 _NESTING: Final = (*owl("equivalentClass someValuesFrom onClass complementOf"), RDF.first)
 # The predicates whose subject, and those whose object, may stand on each side of a subsumption.
 _AS_SUPERCLASS: Final = (
@@ -60,8 +62,9 @@ class Tables:
 
     @classmethod
     def of_schema(cls, triples: Iterable[Triple]) -> Tables:
-        """Number only the triples whose predicate is RDF's, RDFS's or OWL's."""
-        return cls.of(triple for triple in triples if str(triple[1]).startswith(VOCABULARIES))
+        """Number only the triples whose predicate is RDF's, RDFS's, OWL's or a facet."""
+        namespaces = (*VOCABULARIES, str(XSD))
+        return cls.of(triple for triple in triples if str(triple[1]).startswith(namespaces))
 
     def pairs(self, predicate: URIRef) -> Columns:
         id_ = self.terms.find(predicate)
@@ -121,10 +124,28 @@ class Tables:
             return (NO_IDS, NO_IDS), (NO_IDS, NO_IDS)
         return self.pairs(RDF.first), self.pairs(RDF.rest)
 
-    def lacks_members(self, groups: Ids) -> Mask:
-        """Tell which groups have no whole list as `owl:members`."""
-        owners, lists = self.lists(OWL.members)
-        return ~np.isin(groups, owners) | np.isin(groups, owners[~lists.is_whole])
+    def is_malformed(self, predicate: URIRef) -> Mask:
+        """Tell which of a predicate's pairs lack a well-formed list, or a restriction's part."""
+        nodes, _ = self.pairs(predicate)
+        if predicate in _LISTING:
+            return ~self.lists(predicate)[1].is_whole
+        found = np.zeros(len(nodes), np.bool_)
+        if predicate in _RESTRICTING:
+            found |= ~np.isin(nodes, self.pairs(OWL.onProperty)[0])
+        if predicate in QUALIFIED:
+            qualified = joined(self.pairs(each)[0] for each in (OWL.onClass, OWL.onDataRange))
+            found |= ~np.isin(nodes, qualified)
+        return found
+
+    def lacks_members(self, groups: Ids, links: Iterable[URIRef] = (OWL.members,)) -> Mask:
+        """Tell which groups have no list of members by any of these links, or a malformed one."""
+        listed, broken = np.zeros((2, len(groups)), np.bool_)
+        for link in links:
+            owners, _ = self.pairs(link)
+            listed |= np.isin(groups, owners)
+            broken |= np.isin(groups, owners[self.is_malformed(link)])
+        lacking: Mask = ~listed | broken
+        return lacking
 
     def may_stand(self, nodes: Ids, *, as_superclass: bool) -> Mask:
         """Tell which classes may be used on that side of a subsumption. Any named one may."""

@@ -26,7 +26,7 @@ _ANYTHING: Final = (OWL.Thing, RDFS.Literal)
 _SOME: Final = (ex.ObjectSomeValuesFrom, ex.DataSomeValuesFrom)
 
 
-class _Beyond(Exception):
+class _OutsideQl(Exception):
     """An expression is outside OWL 2 QL."""
 
 
@@ -34,18 +34,19 @@ def read_ql(triples: Iterable[ax.Triple], prefixes: Mapping[str, str]) -> Progra
     """Give the rules of the class and property axioms. Assertions are data, and are not read."""
     axioms = list(Reader(Tables.of_schema(triples)).schema())
     declared = (each for each in axioms if isinstance(each, ax.Declaration))
-    translator = _Translator({each.entity for each in declared if each.kind == RDFS.Datatype})
+    translator = _QlTranslator({each.entity for each in declared if each.kind == RDFS.Datatype})
     name = partial(_name, Writer(prefixes))
     rules: set[Rule] = set()
     left_out = {}
     for axiom in axioms:
         try:
             found = list(translator.rules(axiom))
-        except _Beyond:
+        except _OutsideQl:
             found = [None]
         rules.update(rule for rule in found if rule is not None)
         if None in found:
-            left_out[axiom.source[0]] = describe(axiom, name) + (" (in part)" if any(found) else "")
+            remark = axiom.reason if isinstance(axiom, ax.Malformed) else "in part" * any(found)
+            left_out[axiom.source[0]] = describe(axiom, name) + (remark and f" ({remark})")
     # Sorted, since a graph lists its triples in no fixed order.
     ordered = sorted(rules, key=lambda rule: repr((rule.body, rule.head)))
     return Program(tuple(ordered), prefixes=prefixes, left_out=tuple(sorted(left_out.values())))
@@ -62,7 +63,7 @@ def _role(property_: object, start: Variable = _X, end: Variable = _Y) -> Atom:
     if isinstance(property_, ex.ObjectInverseOf):
         return atom_of(property_.property, end, start)
     if not isinstance(property_, URIRef):
-        raise _Beyond
+        raise _OutsideQl
     return atom_of(property_, start, end)
 
 
@@ -72,10 +73,10 @@ def _premise(class_: ex.Operand, other: Variable) -> Atom:
         return Atom(class_, (_X,))
     if isinstance(class_, _SOME) and class_.filler in _ANYTHING:
         return _role(class_.property, _X, other)
-    raise _Beyond
+    raise _OutsideQl
 
 
-class _Translator:
+class _QlTranslator:
     def __init__(self, datatypes: set[Any]) -> None:
         self._datatypes = datatypes
 
@@ -117,7 +118,7 @@ class _Translator:
             return
         try:
             yield from self._consequences(_premise(lower, _Y), upper)
-        except _Beyond:
+        except _OutsideQl:
             yield None
 
     def _consequences(self, premise: Atom, class_: ex.Operand) -> Iterator[Rule | None]:
@@ -131,7 +132,7 @@ class _Translator:
                 yield Rule((premise,), ())
             elif head := tuple(self._conclusion(class_, _X, 1)):
                 yield Rule((premise,), head)
-        except _Beyond:
+        except _OutsideQl:
             yield None
 
     def _conclusion(self, class_: ex.Operand, member: Variable, depth: int) -> Iterator[Atom]:
@@ -142,5 +143,5 @@ class _Translator:
         elif class_ not in _ANYTHING:
             is_datatype = class_ in self._datatypes or is_built_in_datatype(class_)
             if is_datatype or not isinstance(class_, URIRef):
-                raise _Beyond
+                raise _OutsideQl
             yield Atom(class_, (member,))

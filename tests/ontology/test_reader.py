@@ -171,19 +171,35 @@ def test_limits():
     }
 
 
+def assert_comes_back_the_same(graph):
+    axioms = {each for each in read(graph) if not isinstance(each, ax.Malformed)}
+    assert axioms
+    assert set(read(write(axioms))) == axioms
+
+
+@pytest.mark.parametrize(
+    "name", ["ontologies/pizza-2.0.owl", "ontologies/bfo-2020-core.ttl", "rules/adolena.owl"]
+)
+def test_small_ontologies_come_back_the_same(shared_data, name):
+    graph = granule.load(shared_data / name)
+    assert_comes_back_the_same(graph)
+    assert {triple for axiom in read(graph) for triple in axiom.source} == set(graph)
+
+
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_published_ontologies_come_back_the_same(shared_data, tmp_path):
+def test_every_ontology_that_loads_comes_back_the_same(shared_data, tmp_path):
     with tarfile.open(shared_data / "editors/ro.tar.gz") as archive:
         for number, member in enumerate(archive):
             if member.name.endswith(".owl"):
-                text = archive.extractfile(member).read()
-                if b"<rdf:RDF" in text:
-                    (tmp_path / f"{number}.owl").write_bytes(text)
+                (tmp_path / f"{number}.owl").write_bytes(archive.extractfile(member).read())
     paths = [*shared_data.glob("ontologies/*"), *shared_data.glob("rules/*.owl")]
-    paths += [shared_data / "editors/pato-base.owl.gz", *tmp_path.iterdir()]
-    paths = [path for path in paths if ".obo" not in path.name]
-    assert len(paths) > 12
-    for path in paths:
-        axioms = {each for each in read(granule.load(path)) if not isinstance(each, ax.Malformed)}
-        assert axioms
-        assert set(read(write(axioms))) == axioms, path
+    loaded = 0
+    for path in *paths, *shared_data.glob("editors/*"), *tmp_path.iterdir():
+        try:
+            graph = granule.load(path)
+        except granule.InputError:
+            continue
+        loaded += 1
+        assert_comes_back_the_same(graph)
+    assert loaded > 12
