@@ -124,7 +124,7 @@ def _checks(count: int) -> Iterator[Measurement]:
         snapshot = graph.store.snapshot()
         regime = RuleRegime(snapshot.terms, program, use_dependencies=use_dependencies)
         closure = regime.closure(snapshot.contents.quads, graph.store.graph_id(snapshot, graph))
-        return closure.checks, closure.answers(query)
+        return closure.chase.checks, closure.answers(query)
 
     guided, blind = best_of(lambda: chase(True), 1), best_of(lambda: chase(False), 1)
     check_answers("the chase", guided=guided.answer[1], blind=blind.answer[1])

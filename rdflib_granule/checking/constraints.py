@@ -22,7 +22,7 @@ _PLACES: Final = frozenset(map(Variable, ("list", "cell", "other")))
 
 
 def violations(case: Case, reported: Container[int]) -> Iterator[Batch]:
-    """`reported` are the individuals that are already known to be in disjoint classes."""
+    """Give a finding for each match, but for the individuals `reported` in disjoint classes."""
     if case.chased is None:
         return
     closure, prover = case.chased

@@ -17,7 +17,7 @@ from rdflib_granule.ontology.mapping import is_built_in_datatype, owl
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.proof import IN_FULL, Triple
-from rdflib_granule.rules.owl.conditions import DATATYPES
+from rdflib_granule.rules.owl.side_conditions import DATATYPES
 from rdflib_granule.storage.ids import Ids, Mask, repeated
 
 _BEYOND_RL: Final = (

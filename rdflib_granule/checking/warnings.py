@@ -1,4 +1,4 @@
-"""What is consistent but seldom meant: cycles, and types that nothing defines."""
+"""Finds the warnings of a check: cycles of subsumptions, and types that nothing defines."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def _why_cycle(prover: RdfsProver, wording: Wording, links: Pairs, *members: int
 
 
 def undefined_types(case: Case, prover: RdfsProver) -> Iterator[Batch]:
-    """A class is defined if it is declared, is in the hierarchy, or is a domain or a range."""
+    """Report the types that are not declared, not in the hierarchy, and no domain or range."""
     reasoner, plain = prover.reasoner, case.plain.reasoner
     typings = Premises(case.quads, (case.graph,)).relation(plain.spellings(TYPE))
     types: Ids = typings.ends(backward=True)

@@ -27,7 +27,7 @@ from rdflib_granule.store.plugin import GranuleStore
 
 #: Triples with these predicates change what a store infers.
 _OF_ONTOLOGIES: Final = frozenset(
-    map(words.new_dictionary().decode, words.PREMISES - {words.TYPE, words.FIRST, words.REST})
+    map(words.term_of, words.PREMISES - {words.TYPE, words.FIRST, words.REST})
 ).union(words.DIRECT)
 _MOST_RETRIES: Final = 16
 

@@ -16,7 +16,7 @@ from rdflib_granule.containment.conjunctive import UNBOUND, Conjunctive, Undecid
 from rdflib_granule.containment.counterexample import Problem
 from rdflib_granule.containment.domains.interface import Domain
 from rdflib_granule.containment.domains.point_sets import SECONDS_A_ROW
-from rdflib_granule.containment.ontology import axioms_of
+from rdflib_granule.containment.from_owl import axioms_of
 from rdflib_granule.containment.steps import Step, step
 from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.entailment.schema import EXTREMES, TYPE
@@ -65,7 +65,7 @@ def contained(
     """
     if view is None:
         raise InvalidArgument("the view is None; `is_empty` asks about a query alone")
-    return _Request(query, view, schema, domains, timeout).decide()
+    return copy_context().run(_decide, query, view, schema, domains, timeout)
 
 
 def is_empty(
@@ -76,7 +76,7 @@ def is_empty(
     timeout: float = 5.0,
 ) -> Containment:
     """Tell whether the query has no answer on any data that fits the schema; see `contained`."""
-    return _Request(query, None, schema, domains, timeout).decide()
+    return copy_context().run(_decide, query, None, schema, domains, timeout)
 
 
 def prefixes_of(schema: Schema) -> dict[str, str]:
@@ -93,63 +93,53 @@ def prefixes_of(schema: Schema) -> dict[str, str]:
     return {prefix: str(namespace) for prefix, namespace in found.items()}
 
 
-class _Request:
-    def __init__(
-        self, query: Any, view: Any, schema: Schema, domains: Sequence[Domain], timeout: float
-    ) -> None:
-        if not isinstance(timeout, int | float) or not 0 < timeout < float("inf"):
-            raise InvalidArgument(f"timeout is a positive number of seconds, not {timeout!r}")
-        if not isinstance(domains, Sequence) or not all(isinstance(d, Domain) for d in domains):
-            raise InvalidArgument("domains is a list of objects with reads, refutes and examples")
-        if isinstance(schema, str) or not isinstance(schema, Iterable | None):
-            raise InvalidArgument(f"a schema is a graph or a list of axioms, not {schema!r:.80}")
-        self._query, self._view, self._domains, self._timeout = query, view, domains, timeout
-        self._prefixes = prefixes_of(schema)
-        self._axioms = AxiomIndex(axioms_of(schema) if isinstance(schema, Graph) else schema or ())
-
-    @depth_guarded
-    def decide(self) -> Containment:
-        return copy_context().run(self._decide)
-
-    def _decide(self) -> Containment:
-        SECONDS_A_ROW.set(self._timeout)
-        steps: list[Step] = []
-        query, view = _algebra("query", self._query, self._prefixes, steps), None
-        if self._view is not None:
-            view = _aligned(_algebra("view", self._view, self._prefixes, []), query)
+@depth_guarded
+def _decide(
+    query: Any, view: Any, schema: Schema, domains: Sequence[Domain], timeout: float
+) -> Containment:
+    if not isinstance(timeout, int | float) or not 0 < timeout < float("inf"):
+        raise InvalidArgument(f"timeout is a positive number of seconds, not {timeout!r}")
+    if not isinstance(domains, Sequence) or not all(isinstance(d, Domain) for d in domains):
+        raise InvalidArgument("domains is a list of objects with reads, refutes and examples")
+    if isinstance(schema, str) or not isinstance(schema, Iterable | None):
+        raise InvalidArgument(f"a schema is a graph or a list of axioms, not {schema!r:.80}")
+    SECONDS_A_ROW.set(timeout)
+    prefixes, concept = prefixes_of(schema), view if isinstance(view, Concept) else None
+    axioms = AxiomIndex(axioms_of(schema) if isinstance(schema, Graph) else schema or ())
+    steps: list[Step] = []
+    query = _algebra("query", query, prefixes, steps)
+    if view is not None:
+        view = _aligned(_algebra("view", view, prefixes, []), query)
+    try:
+        parts = _branches("query", query, axioms)
+        choices = [] if view is None else _branches("view", view, axioms)
+    except Undecided as error:
+        return Containment(Verdict.UNKNOWN, reason=str(error))
+    problem, reason = Problem(view, choices, axioms, domains, timeout), None
+    for at, part in enumerate(parts, 1):
+        if len(parts) > 1:
+            steps.append(step("case", f"branch {at} of the query's {len(parts)}"))
         try:
-            parts = _branches("query", query, self._axioms)
-            choices = [] if view is None else _branches("view", view, self._axioms)
-        except Undecided as error:
-            return Containment(Verdict.UNKNOWN, reason=str(error))
-        problem = Problem(view, choices, self._axioms, self._domains, self._timeout)
-        concept = self._view if isinstance(self._view, Concept) else None
-        reason = None
-        for at, part in enumerate(parts, 1):
-            if len(parts) > 1:
-                steps.append(step("case", f"branch {at} of the query's {len(parts)}"))
-            try:
-                found = refutation(
-                    part, problem, None if UNBOUND in part.answer else concept, steps
-                )
-            except (Undecided, GeometryError, LimitExceeded) as error:
-                reason = reason or str(error)
-                continue
-            if found is not None:
-                answer = tuple(None if term == UNBOUND else term for term in found.answer)
-                return Containment(Verdict.NO, (), self._graph(found.triples), answer)
-        if reason is not None:
-            return Containment(Verdict.UNKNOWN, reason=reason)
-        if not parts:
-            steps.append(step("clash", "the query's pattern can have no solution"))
-        return Containment(Verdict.YES, tuple(steps))
+            found = refutation(part, problem, None if UNBOUND in part.answer else concept, steps)
+        except (Undecided, GeometryError, LimitExceeded) as error:
+            reason = reason or str(error)
+            continue
+        if found is not None:
+            answer = tuple(None if term == UNBOUND else term for term in found.answer)
+            return Containment(Verdict.NO, (), _graph(found.triples, prefixes), answer)
+    if reason is not None:
+        return Containment(Verdict.UNKNOWN, reason=reason)
+    if not parts:
+        steps.append(step("clash", "the query's pattern can have no solution"))
+    return Containment(Verdict.YES, tuple(steps))
 
-    def _graph(self, triples: Iterable[Any]) -> Graph:
-        graph = Graph(store="Granule")
-        for prefix, namespace in {"example": f"{GR}example:", **self._prefixes}.items():
-            graph.bind(prefix, namespace)
-        graph += triples
-        return graph
+
+def _graph(triples: Iterable[Any], prefixes: Mapping[str, str]) -> Graph:
+    graph = Graph(store="Granule")
+    for prefix, namespace in {"example": f"{GR}example:", **prefixes}.items():
+        graph.bind(prefix, namespace)
+    graph += triples
+    return graph
 
 
 def _algebra(name: str, source: Any, prefixes: Mapping[str, str], steps: list[Step]) -> Query:

@@ -35,6 +35,7 @@ from rdflib_granule.storage.search import IdSet
 
 
 def either(*parts: Relation, disjoint: bool = False) -> Relation:
+    """Give the union. `disjoint` promises that no pair is in two parts."""
     filled = [part for part in parts if part.size]
     if len(filled) > 1:
         return Union(filled, disjoint)
@@ -48,7 +49,7 @@ def without(kept: Relation, dropped: Relation) -> Relation:
 
 
 class Union(Relation):
-    """Gives the pairs of its first part first."""
+    """The pairs of several relations, each once, in the order of the parts."""
 
     def __init__(self, parts: list[Relation], disjoint: bool) -> None:
         self._parts = parts

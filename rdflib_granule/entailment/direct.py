@@ -28,7 +28,7 @@ _PAIRS_A_CLASS: Final = 256
 
 
 class _Direct(Relation):
-    """Answers best from below, so pairs are tested by following their subjects."""
+    """The base of both direct relations. It tests pairs from their subjects, which is cheaper."""
 
     def __init__(self, order: Order) -> None:
         self._order = order
@@ -88,7 +88,7 @@ class DirectSubclasses(_Direct):
 
 
 class DirectTypes(_Direct):
-    """`types` are those that need no subclass axiom."""
+    """The most specific named classes of each term. `types` are those before rdfs9 applies."""
 
     def __init__(self, order: Order, types: Relation) -> None:
         super().__init__(order)
@@ -126,7 +126,7 @@ class DirectTypes(_Direct):
 
 
 class DirectRelations:
-    """Both relations of one reasoner. `types` are those that need no subclass axiom."""
+    """Both relations of one reasoner. `types` are those before rdfs9 applies."""
 
     def __init__(self, order: Order, types: Relation) -> None:
         self._order = order

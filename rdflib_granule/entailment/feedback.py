@@ -1,4 +1,4 @@
-"""Ontologies that reason about RDFS itself, so that one rule's conclusion is another's premise.
+"""Runs RDFS to a fixpoint where axioms about its own vocabulary let one rule feed another.
 
 `rdf:type rdfs:range rdfs:Class` is such an axiom, and so is `rdfs:subClassOf rdfs:subPropertyOf
 gr:within`. Only these conclusions are written down, in a graph that nobody else sees.
@@ -31,6 +31,7 @@ _COMPUTED_IDS: Final = ids_of(*sorted(COMPUTED))
 def rdfs_reasoner(
     quads: QuadSet, graph: int, schema: tuple[int, ...] = (), derived: tuple[int, ...] = ()
 ) -> RdfsReasoner:
+    """Give the complete reasoner of a graph. Raises `LimitExceeded` past `MOST_TRIPLES`."""
     return deque(rdfs_rounds(quads, graph, schema, derived), maxlen=1).pop()
 
 

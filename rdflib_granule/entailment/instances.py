@@ -131,7 +131,20 @@ def implied_types(declared: Relation, properties: Hierarchy, predicates: Ids) ->
     return Pairs.of(predicates[rows], classes)
 
 
-class Types(Composition):
+class InheritedTypes(Composition):
+    """Some types, each with all the classes above it."""
+
+    def __init__(self, direct: Relation, classes: Hierarchy) -> None:
+        super().__init__(direct, Reachability(classes))
+
+    def ends(self, backward: bool = False) -> Ids:
+        direct = self._first.ends(backward)
+        return self._second.image(direct) if backward else direct
+
+
+class Types(InheritedTypes):
+    """All that `rdf:type` relates in some premises, with a cache of the instances of classes."""
+
     def __init__(
         self,
         premises: Premises,
@@ -155,7 +168,7 @@ class Types(Composition):
         #: The types that need no subclass axiom.
         self.direct = either(self._stated, *(Composition(*steps) for steps in self._implied))
         self._instances: dict[int, IdSet] = {}
-        super().__init__(self.direct, Reachability(classes.index))
+        super().__init__(self.direct, classes.index)
 
     @property
     def size(self) -> int:
@@ -231,7 +244,3 @@ class Types(Composition):
         if not backward:
             return super().image(keys)
         return self.instances(int(keys[0])).ids if len(keys) == 1 else self._find_instances(keys)
-
-    def ends(self, backward: bool = False) -> Ids:
-        direct = self.direct.ends(backward)
-        return self._second.image(direct) if backward else direct

@@ -20,13 +20,15 @@ DOWN: Final = False
 
 
 def less(ids: Ids, others: Ids) -> Ids:
+    """Give the ids that are not among the others."""
     return ids[~IdSet(distinct(others)).test(ids)]
 
 
 class Order:
-    """`index` holds the `edges`. Terms that are not shown are passed through.
+    """The partial order that some `edges` make, with an `index` of them.
 
-    Those are the top and the bottom class in an order of `classes`, and all but IRIs if `named`.
+    Some terms are passed through and not shown: the top and the bottom class in an order of
+    `classes`, and all but IRIs if `named`.
     """
 
     def __init__(

@@ -45,7 +45,7 @@ _SPELLINGS: Final[WeakKeyDictionary[Hierarchy, dict[int, tuple[int, ...]]]] = We
 
 
 class RdfsReasoner(Reasoner):
-    """Applies each rule to stored triples. `feedback` stores what the rules give one another.
+    """Answers with what one pass of the RDFS rules gives. `rdfs_reasoner` repeats it if need be.
 
     `derived` are further graphs that count as this one's, though nobody stated them, and
     `schema` are graphs that lend it their axioms.
@@ -72,7 +72,7 @@ class RdfsReasoner(Reasoner):
         self._find_properties()
 
     def _find_properties(self) -> None:
-        """Index the properties, again for as long as that finds new ways to say "subproperty"."""
+        """Index the properties, and again while `rdfs:subPropertyOf` gains subproperties."""
         defining = words.SUB_PROPERTY_OF, words.EQUIVALENT_PROPERTY
         known: dict[int, tuple[int, ...]] = {predicate: (predicate,) for predicate in defining}
         while True:
@@ -89,7 +89,7 @@ class RdfsReasoner(Reasoner):
         return _no_hierarchy() if self._subproperties is None else self._subproperties
 
     def spellings(self, predicate: int) -> tuple[int, ...]:
-        """Give a predicate with all of its subproperties: the ways to state one of its triples."""
+        """Give a predicate with all of its subproperties."""
         if self._subproperties is None:
             return (predicate,)
         found = self._spellings.get(predicate)
@@ -101,6 +101,7 @@ class RdfsReasoner(Reasoner):
         return found
 
     def axiom(self, predicate: int) -> Relation:
+        """Give the pairs stated with a predicate or a subproperty, here or in a schema graph."""
         return self.axioms.relation(self.spellings(predicate))
 
     def granules(self, wording: Wording) -> Granules:

@@ -23,7 +23,7 @@ from rdflib_granule.storage.table import FEW_PREDICATES
 
 
 class Reasoner:
-    """Infers nothing itself; a regime is a subclass. It reads one snapshot and never changes."""
+    """Gives the relation of each predicate in one graph of a snapshot. Subclasses infer triples."""
 
     #: The ids of `vocabulary.DIRECT`. Whoever knows the dictionary sets them before any question.
     direct_predicates: Mapping[int, int] = MappingProxyType({})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,51 +10,9 @@ from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import Inverse, either
 from rdflib_granule.entailment.granules import Granules
 from rdflib_granule.entailment.instances import Types
-from rdflib_granule.entailment.relation import (
-    Matches,
-    Relation,
-    follow_by_images,
-    union_of,
-)
+from rdflib_granule.entailment.relation import Pairs, Relation, union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, THING
-from rdflib_granule.lazy import lazy
-from rdflib_granule.storage.ids import NO_IDS, Ids, Mask, ids_of, is_literal
-from rdflib_granule.storage.search import IdSet
-
-
-class ManyToOne(Relation):
-    """Relates many subjects, which are found only when needed, to one object."""
-
-    def __init__(self, find_subjects: Callable[[], Ids], centre: int) -> None:
-        self._find_subjects, self._centre = find_subjects, centre
-
-    @lazy
-    def _subjects(self) -> IdSet:
-        subjects = self._find_subjects()
-        return IdSet(subjects[~is_literal(subjects)])
-
-    @property
-    def size(self) -> int:
-        return len(self._subjects)
-
-    def test(self, subjects: Ids, objects: Ids) -> Mask:
-        at_centre: Mask = objects == self._centre
-        return at_centre & self._subjects.test(subjects)
-
-    def image(self, keys: Ids, backward: bool = False) -> Ids:
-        if backward:
-            return self._subjects.ids if self._centre in keys else NO_IDS
-        return ids_of(self._centre) if self._subjects.test(keys).any() else NO_IDS
-
-    def follow(self, keys: Ids, backward: bool = False) -> Iterator[Matches]:
-        if backward:
-            yield from follow_by_images(self, keys, backward)
-        else:
-            rows = np.flatnonzero(self._subjects.test(keys))
-            yield rows, np.full(len(rows), self._centre, np.uint32)
-
-    def ends(self, backward: bool = False) -> Ids:
-        return self.image(self._subjects.ids) if backward else self._subjects.ids
+from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, is_literal
 
 
 def extreme_pairs(
@@ -87,7 +45,12 @@ def extreme_pairs(
     }.get(predicate, (None, None))
     parts: list[Relation] = []
     if into and into[1] == obj:
-        parts.append(ManyToOne(*into))
+        parts.append(_linked(*into))
     if out_of and out_of[1] == subject:
-        parts.append(Inverse(ManyToOne(*out_of)))
+        parts.append(Inverse(_linked(*out_of)))
     return either(*parts)
+
+
+def _linked(find_subjects: Callable[[], Ids], extreme: int) -> Relation:
+    subjects = find_subjects()
+    return Pairs.with_object(subjects[~is_literal(subjects)], extreme)

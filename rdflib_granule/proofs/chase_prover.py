@@ -21,7 +21,7 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.claims import Claim, Fact, by, stated, sure
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.clauses import Clause
-from rdflib_granule.rules.chase.history import Moment
+from rdflib_granule.rules.chase.run import Moment
 from rdflib_granule.rules.chase.world import TRANSITIVE
 from rdflib_granule.sparql.algebra import Repeat, Triple
 from rdflib_granule.storage.contents import DERIVED

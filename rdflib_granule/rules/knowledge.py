@@ -19,7 +19,7 @@ from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.rules.dependencies import Dependencies
 from rdflib_granule.rules.model import Budget, Program, Rule, triple_of
 from rdflib_granule.rules.pieces import Signature, signature
-from rdflib_granule.rules.results import Analysis, Answer, Component, Rewriting, columns_of
+from rdflib_granule.rules.results import Analysis, Answer, Component, Rewriting, answer_variables
 from rdflib_granule.rules.termination import termination
 from rdflib_granule.rules.type_order import TypeOrder
 from rdflib_granule.storage.contents import PROGRAM_FACTS
@@ -167,5 +167,5 @@ def _answer(query: ConjunctiveQuery, rows: set[Any], method: str, exceeded: str 
     # A question without variables has one row at most, so nothing can be missing.
     is_settled = rows and not any(map(is_variable, query.answer))
     return Answer(
-        verdict, columns_of(query), frozenset(rows), method, None if is_settled else exceeded
+        verdict, answer_variables(query), frozenset(rows), method, None if is_settled else exceeded
     )

@@ -113,7 +113,7 @@ class Budget:
 
 
 def checked_budget(budget: object) -> Budget:
-    """None is the usual budget."""
+    """Return the budget, or the default one for None. Raises `InvalidArgument` for all else."""
     if budget is None:
         return Budget()
     if not isinstance(budget, Budget):

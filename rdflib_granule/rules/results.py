@@ -1,4 +1,4 @@
-"""What analysing, rewriting and asking give back."""
+"""The results of `analyse`, `rewrite` and `ask`, and their forms as text."""
 
 from __future__ import annotations
 
@@ -98,14 +98,14 @@ class Rewriting:
     @property
     def sparql(self) -> str:
         """Raises `NotRewritable` if an atom is neither unary nor binary."""
-        columns = columns_of(self.original)
+        columns = answer_variables(self.original)
         branches = tuple(_branch(query, columns) for query in self.queries)
         pattern = branches[0] if len(branches) == 1 else a.Union(branches)
         body = a.select(pattern, columns, distinct=bool(columns))
         return write_query(a.Query("SELECT" if columns else "ASK", body), self.prefixes)
 
 
-def columns_of(query: ConjunctiveQuery) -> tuple[Variable, ...]:
+def answer_variables(query: ConjunctiveQuery) -> tuple[Variable, ...]:
     """Name each position of the answer: by its variable, unless it repeats one or has none."""
     columns: list[Variable] = []
     for at, term in enumerate(query.answer):

@@ -21,7 +21,7 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, joined
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.store.loading import ROWS_WORTH_TRIMMING, return_freed_memory
-from rdflib_granule.taxonomy.reading import Reading
+from rdflib_granule.taxonomy.graph_hierarchy import GraphHierarchy
 from rdflib_granule.taxonomy.term_set import TermSet
 
 # The class from which all others lie in each direction.
@@ -46,7 +46,7 @@ class Taxonomy:
     ) -> None:
         is_single = isinstance(through, str) or not isinstance(through, Iterable)
         followed = [_iri(each, "through") for each in ([through] if is_single else through)]
-        self._reading = reading = Reading(graph, _iri(predicate, "predicate"))
+        self._reading = reading = GraphHierarchy(graph, _iri(predicate, "predicate"))
         self._terms, self._is_classes = reading.terms, reading.wording is CLASSES
         if reading.wording is None and not len(reading.members):
             raise InvalidArgument(f"no triple of the graph has the predicate {_shown(predicate)}")

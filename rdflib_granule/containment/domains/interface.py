@@ -1,4 +1,4 @@
-"""What a concrete domain must do, and the search that the built-in ones share."""
+"""The protocol of a concrete domain, and the search that the built-in ones share."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Rules views out without a containment test. A mistake here costs time, never an answer.
+"""An index of the views that may contain a query. A mistake here costs time, never an answer.
 
 A view needs the query to name, or imply by the schema, each of its predicates, classes,
 individuals and strings. Where it bounds a number or a shape, the query must have a constant within

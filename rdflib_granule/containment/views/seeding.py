@@ -178,11 +178,7 @@ class Seeding:
             else:
                 fits &= (ids == self._snapshot.terms.find(image)) & (ids != 0)
         table = Table(columns, answers.size).where(fits)
-        return (
-            table.take(number_rows(list(table.columns.values()), table.size)[1])
-            if table.size
-            else table
-        )
+        return table.take(number_rows(list(table.columns.values()), table.size)[1])
 
 
 def _depends_on_order(query: a.Select) -> bool:

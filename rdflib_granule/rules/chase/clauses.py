@@ -14,6 +14,7 @@ from typing import Any, Final, NamedTuple
 from rdflib.namespace import RDF
 from rdflib.term import URIRef, Variable
 
+from rdflib_granule.hierarchy.algorithms import reachable
 from rdflib_granule.logic.atoms import Atom, variables_of
 from rdflib_granule.rules.model import Rule
 from rdflib_granule.sparql.algebra import Term, Triple, hidden
@@ -35,6 +36,8 @@ class Test(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Clause:
+    """Wherever the axioms and the body match and the tests pass, the head holds."""
+
     name: str
     #: Patterns that match the ontology, which seldom changes while the chase runs.
     axioms: tuple[Triple, ...] = ()
@@ -87,17 +90,18 @@ def patterns_of(atoms: Iterable[Atom]) -> tuple[Triple, ...]:
 
 
 def _pieces(rule: Rule) -> Iterator[list[Atom]]:
-    """Part the head where no existential variable holds it together. The rest is one piece."""
+    """Split the head into atoms that existential variables link, and those that have none."""
     existential = rule.existential
     pending = [atom for atom in rule.head if existential.intersection(atom.terms)]
     if plain := [atom for atom in rule.head if atom not in pending]:
         yield plain
+
+    def linked(atom: Atom) -> list[Atom]:
+        return [each for each in pending if existential & {*atom.terms} & {*each.terms}]
+
     while pending:
-        piece = [pending.pop(0)]
-        for atom in piece:
-            linked = [each for each in pending if existential & {*atom.terms} & {*each.terms}]
-            pending = [each for each in pending if each not in linked]
-            piece.extend(linked)
+        piece = reachable(pending[:1], linked)
+        pending = [atom for atom in pending if atom not in piece]
         yield piece
 
 

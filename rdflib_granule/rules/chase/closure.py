@@ -24,6 +24,7 @@ from rdflib_granule.rules.chase.bodies import filled
 from rdflib_granule.rules.chase.clauses import HIDDEN, TYPE, Clause, parse_argument, patterns_of
 from rdflib_granule.rules.chase.equality import Spread
 from rdflib_granule.rules.chase.run import ChaseRun
+from rdflib_granule.rules.owl.rule_set import RlRules
 from rdflib_granule.storage.contents import DERIVED
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import ANY, IRI, KIND, Ids, O, P, S, ids_of
@@ -46,22 +47,15 @@ def refuse_direct_relations(body: Iterable[Atom]) -> None:
 
 
 class ChaseClosure(Reasoner):
-    """A reasoner over a chase's result. `extra` gives pairs seen only by a named predicate."""
+    """A reasoner over a chase's result. `blank_prefix` begins the labels of invented terms."""
 
-    def __init__(
-        self,
-        chase: ChaseRun,
-        blank_prefix: str,
-        extra: Callable[[Reasoner, int, int], Relation],
-        extra_subjects: Iterable[int] = (),
-    ) -> None:
+    def __init__(self, chase: ChaseRun, blank_prefix: str, owl: RlRules | None) -> None:
         super().__init__(chase.world.quads, chase.world.graph)
-        self.special_ends = self.special_ends.union(extra_subjects)
-        self.chase, self._blank_prefix, self._extra = chase, blank_prefix, extra
+        self.special_ends = (owl or self).special_ends
+        self.chase, self._blank_prefix, self._owl = chase, blank_prefix, owl
         self._world, self._groups, self._terms = chase.world, chase.groups, chase.world.terms
         #: Why the chase was cut short, if it was. What it did derive holds.
         self.exceeded = chase.exceeded
-        self.checks = chase.checks
 
     def _shown(self, predicate: int, read: Callable[[int], Relation]) -> Relation:
         if self._groups:
@@ -80,7 +74,7 @@ class ChaseClosure(Reasoner):
         relation = self._shown(predicate, lambda chosen: self._world.named(chosen, subject, obj))
         if self._world.rdfs is not None and (whole := self.direct_predicates.get(predicate)):
             return either(relation, self._direct.pairs(self, whole, subject, obj))
-        return either(relation, self._extra(self, predicate, subject))
+        return either(relation, self._owl.by_name(self, predicate, subject) if self._owl else EMPTY)
 
     @lazy
     def _direct(self) -> DirectRelations:
@@ -153,7 +147,7 @@ class ChaseClosure(Reasoner):
             yield Atom(predicate, tuple(terms[at] for at in range(arity)))
 
     def conflicts(self) -> list[Conflict]:
-        """Constraints play no part in the chase, so they are checked only here."""
+        """Give the matches of the constraints, which the chase itself does not look for."""
         found: dict[tuple[str, frozenset[Any]], Conflict] = {}
         for clause in self.chase.clauses:
             for conflict in () if clause.head else self._violations(clause):

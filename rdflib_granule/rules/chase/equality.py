@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdflib_granule.entailment.relation import Matches, Pairs, Relation, union_of
+from rdflib_granule.hierarchy.algorithms import components_of
 from rdflib_granule.storage.ids import KIND, NO_IDS, Ids, Mask, joined
 from rdflib_granule.storage.search import IdSet
 
 
 class Representatives:
+    """Groups of equal terms. Each of `others`, which ascend, is represented by one of `chosen`."""
+
     def __init__(self, others: Ids = NO_IDS, chosen: Ids = NO_IDS) -> None:
-        """`others` ascend, and are the terms for which another was `chosen`."""
         self.others, self._chosen = IdSet(others), chosen
         self._members = Pairs.of(chosen, others)
 
@@ -44,18 +46,16 @@ class Representatives:
         return union_of(members for _, members in self.spread(chosen))
 
     def merging(self, lefts: Ids, rights: Ids) -> Representatives:
-        """A group's representative is an IRI if it has one, and of those the oldest."""
+        """Give the groups in which these pairs are equal too.
+
+        A group's representative is an IRI if it has one, and of those the oldest.
+        """
         lefts, rights = joined([lefts, self.others.ids]), joined([rights, self._chosen])
         terms = union_of([lefts, rights])
-        by_preference = np.argsort(terms & KIND, kind="stable")
-        places = np.argsort(by_preference)
-        ends = places[terms.searchsorted(lefts)], places[terms.searchsorted(rights)]
-        leaders = np.arange(len(terms))
-        while ((left := leaders[ends[0]]) != (right := leaders[ends[1]])).any():
-            np.minimum.at(leaders, np.maximum(left, right), np.minimum(left, right))
-            while (leaders != leaders[leaders]).any():
-                leaders = leaders[leaders]
-        chosen = terms[by_preference[leaders[places]]]
+        edges = terms.searchsorted(np.column_stack([lefts, rights])).astype(np.uint32)
+        groups = components_of(len(terms), np.concatenate([edges, edges[:, ::-1]]))
+        by_preference = np.lexsort((terms & KIND, groups))
+        chosen = terms[by_preference[groups[by_preference].searchsorted(groups)]]
         return Representatives(terms[chosen != terms], chosen[chosen != terms])
 
 

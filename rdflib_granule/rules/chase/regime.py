@@ -11,18 +11,16 @@ from uuid import uuid4
 import numpy as np
 from rdflib.term import BNode, Identifier, Variable
 
-from rdflib_granule.entailment.relation import EMPTY
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, triples_of
 from rdflib_granule.rules.chase.closure import ChaseClosure, refuse_direct_relations
 from rdflib_granule.rules.chase.equality import Representatives
-from rdflib_granule.rules.chase.history import Moment
-from rdflib_granule.rules.chase.run import ChaseRun, Successors
+from rdflib_granule.rules.chase.run import ChaseRun, Moment, Successors
 from rdflib_granule.rules.chase.world import Setting, World
 from rdflib_granule.rules.model import Budget, Program
-from rdflib_granule.rules.owl.profile import Profile
+from rdflib_granule.rules.owl.rule_set import RlRules
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.storage.blanks import blank_nodes
 from rdflib_granule.storage.contents import DERIVED
@@ -48,10 +46,10 @@ class RuleRegime:
         self.blank_prefix = f"n{uuid4().hex}"
         # A term of its own tells a store on disk that this dictionary no longer matches the file's.
         terms.intern(BNode(self.blank_prefix))
-        self._owl = Profile(terms) if entailment == "owl-rl" else None
+        self._owl = RlRules(terms) if entailment == "owl-rl" else None
         self.same_as = self._owl.same_as if self._owl else 0
         self.axiom_predicates = self._owl.axiom_predicates if self._owl else frozenset[int]()
-        self.special_ends = ChaseClosure.special_ends.union(self._owl.built_in if self._owl else ())
+        self.special_ends = (self._owl or ChaseClosure).special_ends
         self._clauses = [c for at, rule in enumerate(program.rules) for c in clauses_of(rule, at)]
         # Queries give an unknown term an id of their own, so no constant may turn up later.
         for term in walk(tuple(self._clauses)):
@@ -101,7 +99,7 @@ class RuleRegime:
         return closure
 
     def closure(self, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()) -> ChaseClosure:
-        """ChaseRun as far as the budget allows."""
+        """Give a graph's closure, as far as the budget allows."""
         key = graph, *schema
         with self._lock:
             closure = self._carried_over(quads, key) or self.from_nothing(quads, graph, schema)
@@ -121,7 +119,7 @@ class RuleRegime:
         chase = ChaseRun(self, Setting(self._terms, graph, schema, self.entailment != "none"))
         chase.history = history
         chase.start(quads, self._facts)
-        return self._finished(chase)
+        return ChaseClosure(chase, self.blank_prefix, self._owl)
 
     def _carried_over(self, quads: QuadSet, graphs: tuple[int, ...]) -> ChaseClosure | None:
         """Go on from the last closure, if triples have only been added since."""
@@ -137,9 +135,4 @@ class RuleRegime:
         chase = ChaseRun(self, closure.chase.world.setting, closure.chase)
         has_conclusions = closure.quads.count((DERIVED, ANY, ANY, ANY))
         chase.resume(closure.quads.with_rows(flips) if has_conclusions else quads, flips)
-        return self._finished(chase)
-
-    def _finished(self, chase: ChaseRun) -> ChaseClosure:
-        if self._owl is None:
-            return ChaseClosure(chase, self.blank_prefix, lambda *_: EMPTY)
-        return ChaseClosure(chase, self.blank_prefix, self._owl.by_name, self._owl.built_in)
+        return ChaseClosure(chase, self.blank_prefix, self._owl)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Final, Protocol, TypeAlias
+from typing import Final, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from rdflib.term import BNode, URIRef, Variable
@@ -17,7 +17,6 @@ from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.rules.chase.bodies import Bodies, filled
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause
 from rdflib_granule.rules.chase.equality import Representatives
-from rdflib_granule.rules.chase.history import Firing, Moment
 from rdflib_granule.rules.chase.world import DeltaView, Setting, World
 from rdflib_granule.rules.model import Budget
 from rdflib_granule.sparql.algebra import Term
@@ -25,7 +24,7 @@ from rdflib_granule.sparql.analysis import mentioned, transformed
 from rdflib_granule.storage.blanks import blank_nodes
 from rdflib_granule.storage.contents import DERIVED, moved_to
 from rdflib_granule.storage.grouping import number_rows
-from rdflib_granule.storage.ids import ANY, NO_ROWS, G, P, Rows, S, ids_of, is_literal, repeated
+from rdflib_granule.storage.ids import ANY, NO_ROWS, G, P, Positions, Rows, S, ids_of, is_literal, repeated
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 
@@ -37,8 +36,25 @@ _SCHEMA_TYPES: Final = ids_of(*words.SCHEMA_TYPES)
 Successors: TypeAlias = Callable[[Clause], list[Clause]]
 
 
+class Firing(NamedTuple):
+    """New triples and, row for row, the pattern of the head and the solution that gave each."""
+
+    clause: Clause
+    rows: Rows
+    heads: Positions
+    solutions: Table
+
+
+class Moment(NamedTuple):
+    """One state of a chase. The next adds what the firings conclude, or copies for equal terms."""
+
+    world: World
+    groups: Representatives
+    firings: list[Firing]
+
+
 class RuleSet(Protocol):
-    """The rules of a store."""
+    """What a run needs of `RuleRegime`."""
 
     budget: Budget
     #: Begins the label of each invented individual.
@@ -58,8 +74,9 @@ class _OverBudget(Exception):
 
 
 class ChaseRun:
-    """Clauses about the ontology go first, and those that invent individuals last, one by one.
+    """Applies clauses until they add nothing, or the budget is spent.
 
+    Clauses about the ontology go first, and those that invent individuals last, one by one.
     A clause is due when one that it depends on has fired, and then joins only with the triples
     logged since. A change to the ontology makes every clause look at everything again.
     """
@@ -76,7 +93,7 @@ class ChaseRun:
         self._rounds: Counter[tuple[object, ...]] = Counter()
         self.checks = 0
         self.exceeded: str | None = None
-        #: If there is one, each moment of the run is added to it.
+        #: Set to a list, it records each state of the run, for proofs.
         self.history: list[Moment] | None = None
         self.bodies: Bodies
 

@@ -1,4 +1,4 @@
-"""What holds at one moment of a chase, in the ways that clauses read it.
+"""The facts at one step of a chase, and the views of them that clauses are matched against.
 
 Unlike a store's users, clauses see generalized triples: with a literal for a subject, or a blank
 node for a predicate.
@@ -14,16 +14,17 @@ from rdflib.term import URIRef
 
 from rdflib_granule.engine.paths import TransitiveClosure
 from rdflib_granule.entailment import vocabulary as words
-from rdflib_granule.entailment.combinators import Composition, either
+from rdflib_granule.entailment.combinators import either
 from rdflib_granule.entailment.facts import columns_of, path_index
 from rdflib_granule.entailment.feedback import rdfs_reasoner
-from rdflib_granule.entailment.granules import Reachability
+from rdflib_granule.entailment.instances import InheritedTypes, implied_types
+from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import Pairs, Relation, grouped
 from rdflib_granule.entailment.vocabulary import COMPUTED, NOTHING, QUADRATIC, THING, TYPE
-from rdflib_granule.hierarchy import Hierarchy, Kind
+from rdflib_granule.hierarchy import Hierarchy
 from rdflib_granule.lazy import lazy
 from rdflib_granule.rules.chase.clauses import HIDDEN
 from rdflib_granule.storage.contents import DERIVED, FEEDBACK
@@ -76,11 +77,6 @@ class World(Reasoner):
     def spellings(self, predicate: int) -> tuple[int, ...]:
         return (predicate,) if self.rdfs is None else self.rdfs.spellings(predicate)
 
-    def with_superproperties(self, predicates: Ids) -> Ids:
-        if self.rdfs is None:
-            return predicates
-        return distinct(self.rdfs.subproperties.ancestors(predicates))
-
     def steps(self, predicate: int, computed: frozenset[int] = COMPUTED) -> Relation:
         """Give the predicate's pairs, less those that only a transitive property gives."""
         if self.rdfs is None:
@@ -103,9 +99,7 @@ class World(Reasoner):
             return steps
         if COMPUTED.isdisjoint(spellings):
             return TransitiveClosure(steps, path_index(self.data, spellings))
-        return TransitiveClosure(
-            steps, Hierarchy.build({Kind.SUBSUMED: np.column_stack(columns_of(steps))})
-        )
+        return TransitiveClosure(steps, Order.index_of(steps))
 
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
         relation = self._relation(predicate, COMPUTED)
@@ -172,7 +166,7 @@ class AxiomView(Reasoner):
 
 
 class DeltaView(Reasoner):
-    """What some new triples add, or more, for semi-naive evaluation. They must add no axiom."""
+    """The delta of semi-naive evaluation: at least all that some new triples, no axioms, entail."""
 
     def __init__(self, world: World, table: QuadTable, closed: bool = True) -> None:
         super().__init__(QuadSet(table), DERIVED)
@@ -200,7 +194,9 @@ class DeltaView(Reasoner):
 
     @lazy
     def stated_predicates(self) -> Ids:
-        return self._world.with_superproperties(self._stated.predicates)
+        """The predicates of the new triples, and their superproperties."""
+        rdfs, used = self._world.rdfs, self._stated.predicates
+        return used if rdfs is None else rdfs.subproperties.ancestors(used)
 
     @lazy
     def _types(self) -> Relation:
@@ -208,23 +204,15 @@ class DeltaView(Reasoner):
         assert rdfs is not None
         parts = [columns_of(self._stated.relation(rdfs.spellings(TYPE)))]
         for backward, side in enumerate((words.DOMAIN, words.RANGE)):
-            if rdfs.axiom(side).size:
-                used = self._stated.predicates
-                inherited = Composition(Reachability(rdfs.subproperties), rdfs.axiom(side))
-                rows, classes = inherited.follow_all(used)
-                for key, at in grouped(used[rows]):
-                    users = self.stated(int(key[0])).ends(bool(backward))
-                    users = users[~is_literal(users)]
-                    parts.append((users.repeat(len(at)), np.tile(classes[at], len(users))))
+            implied = implied_types(rdfs.axiom(side), rdfs.subproperties, self._stated.predicates)
+            predicates, classes = columns_of(implied)
+            for key, at in grouped(predicates):
+                users = self.stated(int(key[0])).ends(bool(backward))
+                users = users[~is_literal(users)]
+                parts.append((users.repeat(len(at)), np.tile(classes[at], len(users))))
         direct = Pairs.of(joined(part[0] for part in parts), joined(part[1] for part in parts))
-        return _NewTypes(direct, Reachability(rdfs.granules(words.CLASSES).facts.index))
+        return InheritedTypes(direct, rdfs.granules(words.CLASSES).facts.index)
 
     def classes(self) -> Ids:
         """Give the classes that have gained an instance."""
         return self._types.ends(backward=True)
-
-
-class _NewTypes(Composition):
-    def ends(self, backward: bool = False) -> Ids:
-        direct = self._first.ends(backward)
-        return self._second.image(direct) if backward else direct

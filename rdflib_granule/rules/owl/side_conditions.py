@@ -1,4 +1,4 @@
-"""The conditions in OWL's rules, over columns of ids."""
+"""The side conditions of the rules of OWL 2 RL, as tests on columns of ids."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from typing import Final
 
 import numpy as np
 from rdflib.namespace import RDF, RDFS
-from rdflib.term import Literal, URIRef
+from rdflib.term import Literal, URIRef, Variable
 
 from rdflib_granule.entailment.vocabulary import THING
+from rdflib_granule.rules.chase.clauses import Test
 from rdflib_granule.rules.chase.world import World
 from rdflib_granule.storage.grouping import number_rows
 from rdflib_granule.storage.ids import Ids, Mask, is_literal
@@ -33,6 +34,10 @@ DATATYPES: Final = frozenset(
     - {RDF.langString}
     | {RDF.XMLLiteral, RDFS.Literal, RDF.PlainLiteral}
 )
+
+
+def where(variables: str, holds: Callable[..., Mask]) -> Test:
+    return Test(tuple(map(Variable, variables.split())), holds)
 
 
 def _on_terms(holds: Callable[..., bool]) -> Callable[..., Mask]:

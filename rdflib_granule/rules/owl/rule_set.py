@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Final
 
 from rdflib.namespace import OWL, RDFS
@@ -16,9 +15,9 @@ from rdflib_granule.ontology.mapping import BUILT_IN_ANNOTATIONS
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import Clause
 from rdflib_granule.rules.chase.equality import Representatives
-from rdflib_granule.rules.owl.conditions import DATATYPES
-from rdflib_granule.rules.owl.lists import COMPILERS, compiled
-from rdflib_granule.rules.owl.tables import FIXED
+from rdflib_granule.rules.owl.side_conditions import DATATYPES
+from rdflib_granule.rules.owl.list_rules import COMPILERS, compiled
+from rdflib_granule.rules.owl.fixed_rules import FIXED
 from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
 
@@ -42,7 +41,9 @@ _ORDER_OF: Final = {
 }
 
 
-class Profile:
+class RlRules:
+    """OWL 2 RL for the ids of one dictionary, to which it adds the terms of its rules."""
+
     def __init__(self, terms: TermDictionary) -> None:
         self._terms = terms
         for term in sorted({*_CONSTANTS, *COMPILERS}):
@@ -51,6 +52,8 @@ class Profile:
         predicates = frozenset(map(terms.find, (*_AXIOM_PREDICATES, *COMPILERS)))
         self.axiom_predicates = predicates - {words.TYPE, 0}
         self._types = {terms.intern(term): terms.intern(c) for term, c in _BUILT_IN_TYPES.items()}
+        #: The built-in terms have a type only where a pattern names them.
+        self.special_ends = Reasoner.special_ends.union(self._types)
 
     def clauses(self, bodies: Bodies, groups: Representatives) -> list[Clause]:
         return [
@@ -65,11 +68,6 @@ class Profile:
         return bool(bodies.world.data.relation([self.same_as]).size) or all(
             bodies.axioms.listed(id_).size for id_ in ids if id_ in self.axiom_predicates
         )
-
-    @property
-    def built_in(self) -> Iterable[int]:
-        """The terms that have a type where a pattern names them."""
-        return self._types.keys()
 
     def by_name(self, reasoner: Reasoner, predicate: int, subject: int) -> Relation:
         """Give what is too general to list: eq-ref, scm-cls and the rules with no premise."""

@@ -9,7 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from rdflib_granule.ontology.patterns import (
+from rdflib.namespace import OWL, RDF, RDFS
+from rdflib.term import URIRef, Variable
+
+from rdflib_granule.ontology.rule_patterns import (
     max_qualified,
     member,
     negative_assertion,
@@ -17,10 +20,33 @@ from rdflib_granule.ontology.patterns import (
     two_members,
 )
 from rdflib_granule.rules.chase.clauses import Clause, Test
-from rdflib_granule.rules.owl import conditions as c
-from rdflib_granule.rules.owl.notation import rule, where
+from rdflib_granule.rules.chase.world import TRANSITIVE
+from rdflib_granule.rules.owl import side_conditions as c
+from rdflib_granule.rules.owl.side_conditions import where
+from rdflib_granule.sparql.algebra import Path, Repeat, Term, Triple
 
 _FALSE: Final = ""
+_WORDS: Final[dict[str, Path]] = {
+    "a": RDF.type,
+    "first": RDF.first,
+    "rest*": Repeat(RDF.rest, "*"),
+    "transitive": TRANSITIVE,
+    **{name: RDFS[name] for name in ("domain", "range", "subClassOf", "subPropertyOf")},
+}
+
+
+def _term(word: str) -> Term:
+    """A word that is neither a variable nor one of the few above is OWL's."""
+    return Variable(word[1:]) if word[0] == "?" else URIRef(f"{OWL}{word}")
+
+
+def _triples(text: str) -> tuple[Triple, ...]:
+    statements = (statement.split() for statement in text.split(" . ") if statement)
+    return tuple(Triple(_term(s), _WORDS.get(p) or _term(p), _term(o)) for s, p, o in statements)
+
+
+def rule(name: str, axioms: str, body: str, head: str, *tests: Test, closed: bool = True) -> Clause:
+    return Clause(name, _triples(axioms), _triples(body), _triples(head), tests, closed=closed)
 
 
 def _mirrored(name: str, axiom: str, conclusion: str) -> Iterator[Clause]:

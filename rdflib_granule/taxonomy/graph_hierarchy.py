@@ -25,7 +25,6 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.ids import Ids, ids_of
 
-_WORDING_OF: Final = {wording.predicates[Kind.SUBSUMED]: wording for wording in words.WORDINGS}
 # The other SKOS predicates that give each one an edge: in its own direction, and against it.
 _SKOS: Final = {
     SKOS.broader: ((), (SKOS.narrower,)),
@@ -35,14 +34,14 @@ _SKOS: Final = {
 }
 
 
-class Reading:
-    """One hierarchy of one snapshot."""
+class GraphHierarchy:
+    """The edges, the index and the members of one hierarchy, as a graph has them now."""
 
     def __init__(self, graph: Graph, predicate: URIRef) -> None:
         snapshot, graph_id = snapshot_of(graph)
         snapshot = snapshot.seen_as(View.STORE)
         self.terms, self.predicate = snapshot.terms, predicate
-        self.wording = _WORDING_OF.get(self.terms.find(predicate))
+        self.wording = words.SUBSUMPTIONS.get(self.terms.find(predicate))
         self.reasoner: Reasoner = snapshot.reasoner(graph_id)
         chase = getattr(self.reasoner, "chase", None)
         rdfs = chase.world.rdfs if chase else self.reasoner
@@ -73,7 +72,7 @@ class Reading:
 
     @lazy
     def members(self) -> Ids:
-        """Ascending. Classes that are only known by their instances count too."""
+        """The members in ascending order, classes known only by their instances among them."""
         types = self.reasoner.named(words.TYPE)
         parts = [self.edges.ends(), self.edges.ends(backward=True)]
         if self._granules is not None:

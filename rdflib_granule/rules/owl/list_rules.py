@@ -16,8 +16,7 @@ from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import TYPE, Clause
 from rdflib_granule.rules.chase.equality import Representatives
-from rdflib_granule.rules.owl.conditions import two_individuals
-from rdflib_granule.rules.owl.notation import where
+from rdflib_granule.rules.owl.side_conditions import two_individuals, where
 from rdflib_granule.sparql.algebra import Term, Triple
 
 _X, _Y = Variable("x"), Variable("y")
@@ -53,7 +52,7 @@ COMPILERS: Final[dict[URIRef, Callable[[Triple, list[Term]], Clause]]] = {
 
 
 def compiled(bodies: Bodies, groups: Representatives) -> Iterator[Clause]:
-    """A list that is empty, broken or cyclic gives no rule, as in the W3C's tables."""
+    """Give a rule for each such axiom. An empty or malformed list gives none, as in the W3C's."""
     terms = bodies.world.terms
 
     def read(predicate: int) -> Columns:
