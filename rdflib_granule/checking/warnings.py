@@ -18,7 +18,7 @@ from rdflib_granule.hierarchy import Kind
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import sure
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
-from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.storage.ids import IRI, KIND, Ids, ids_of
 
 _BUILT_IN: Final = frozenset(

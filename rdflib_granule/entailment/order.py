@@ -6,9 +6,10 @@ from typing import Final
 
 import numpy as np
 
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.nearest import Nearest
-from rdflib_granule.entailment.relation import Relation, union_of
+from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import NOTHING, THING
 from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
@@ -58,27 +59,18 @@ class Order:
         return self.index.ancestors(ids) if upward else self.index.descendants(ids)
 
     @lazy
-    def _cycles(self) -> tuple[IdSet, Ids]:
-        """The ids on cycles, and for each the one that stands for its cycle."""
+    def _cycles(self) -> Representatives:
         members, leaders, _ = map(self.index.at, self.index.cycles)
         order = np.argsort(members)
-        return IdSet(members[order]), leaders[order]
+        led = order[members[order] != leaders[order]]
+        return Representatives(members[led], leaders[led])
 
     def leaders(self, ids: Ids) -> Ids:
         """Replace the members of each cycle by one of them."""
-        members, leaders = self._cycles
-        if not len(members):
-            return ids
-        replaced: Ids = ids.copy()
-        on_cycle = members.test(ids)
-        replaced[on_cycle] = leaders[np.searchsorted(members.ids, ids[on_cycle])]
-        return replaced
+        return self._cycles.of(ids)
 
     def with_equivalents(self, ids: Ids) -> Ids:
-        members, leaders = self._cycles
-        if not len(members):
-            return ids
-        return union_of([ids, members.ids[IdSet(distinct(self.leaders(ids))).test(leaders)]])
+        return self._cycles.members(self.leaders(ids)) if self._cycles else ids
 
     def _step(self, ids: Ids, upward: bool) -> Ids:
         """Follow one edge out of the cycle of each id."""

@@ -21,7 +21,7 @@ from rdflib_granule.proofs.claims import Claim, Fact, stated
 from rdflib_granule.proofs.proof import Names, Proof, proof_of
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.closure import ChaseClosure
-from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.chase.run import Moment
 from rdflib_granule.rules.chase.regime import RuleRegime
 from rdflib_granule.short_names import prefixes_of

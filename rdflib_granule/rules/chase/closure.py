@@ -22,7 +22,7 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
 from rdflib_granule.rules.chase.bodies import filled
 from rdflib_granule.rules.chase.clauses import HIDDEN, TYPE, Clause, parse_argument, patterns_of
-from rdflib_granule.rules.chase.equality import Spread
+from rdflib_granule.entailment.equality import Spread
 from rdflib_granule.rules.chase.run import ChaseRun
 from rdflib_granule.rules.owl.rule_set import RlRules
 from rdflib_granule.storage.contents import DERIVED

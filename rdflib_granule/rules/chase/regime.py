@@ -16,7 +16,7 @@ from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, triples_of
 from rdflib_granule.rules.chase.closure import ChaseClosure, refuse_direct_relations
-from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.chase.run import ChaseRun, Moment, Successors
 from rdflib_granule.rules.chase.world import Setting, World
 from rdflib_granule.rules.model import Budget, Program

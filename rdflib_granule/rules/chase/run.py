@@ -16,7 +16,7 @@ from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.rules.chase.bodies import Bodies, filled
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause
-from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.chase.world import DeltaView, Setting, World
 from rdflib_granule.rules.model import Budget
 from rdflib_granule.sparql.algebra import Term

@@ -14,7 +14,7 @@ from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
 from rdflib_granule.ontology.mapping import BUILT_IN_ANNOTATIONS
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import Clause
-from rdflib_granule.rules.chase.equality import Representatives
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.owl.side_conditions import DATATYPES
 from rdflib_granule.rules.owl.list_rules import COMPILERS, compiled
 from rdflib_granule.rules.owl.fixed_rules import FIXED

@@ -120,10 +120,10 @@ def test_equal_terms_share_one_copy_of_each_triple():
 def test_adding_a_fact_goes_on_from_the_last_closure():
     graph = owl(":p owl:propertyChainAxiom (:q :p) . :n0 :p :end .")
     graph += [(EX[f"n{n + 1}"], EX.q, EX[f"n{n}"]) for n in range(50)]
-    from_nothing = closure_of(graph).checks
+    from_nothing = closure_of(graph).chase.checks
     graph.add((EX.new, EX.q, EX.n50))
     assert (EX.new, EX.p, EX.end) in graph
-    assert closure_of(graph).checks < from_nothing / 10
+    assert closure_of(graph).chase.checks < from_nothing / 10
     graph.remove((EX.n25, EX.q, None))
     assert (EX.new, EX.p, EX.end) not in graph
 

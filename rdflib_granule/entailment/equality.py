@@ -1,7 +1,7 @@
-"""`owl:sameAs`, by one representative for each group of equal terms.
+"""Groups of equal terms, each with one representative: for `owl:sameAs`, and for cycles.
 
-Every triple is copied with its terms replaced by their representatives. Clauses run on those
-copies, and answers are spread over the groups only as they are read.
+The chase copies every triple with its terms replaced by their representatives. Clauses run on
+those copies, and answers are spread over the groups only as they are read.
 """
 
 from __future__ import annotations
