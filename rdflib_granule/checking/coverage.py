@@ -85,8 +85,8 @@ class Coverage:
 
     def _read(self, predicate: int) -> Columns:
         is_plain = self._case.entailment == "none"
-        spellings = [predicate] if is_plain else self._case.plain.reasoner.spellings(predicate)
-        return columns_of(self._stated.relation(spellings))
+        below = [predicate] if is_plain else self._case.plain.reasoner.with_subproperties(predicate)
+        return columns_of(self._stated.relation(below))
 
     def _missed(
         self, construct: URIRef, is_hierarchical: bool, subjects: Ids, objects: Ids

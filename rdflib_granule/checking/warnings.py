@@ -63,7 +63,7 @@ def _why_cycle(prover: RdfsProver, wording: Wording, links: Pairs, *members: int
 def undefined_types(case: Case, prover: RdfsProver) -> Iterator[Batch]:
     """Report the types that are not declared, not in the hierarchy, and no domain or range."""
     reasoner, plain = prover.reasoner, case.plain.reasoner
-    typings = Premises(case.quads, (case.graph,)).relation(plain.spellings(TYPE))
+    typings = Premises(case.quads, (case.graph,)).relation(plain.with_subproperties(TYPE))
     types: Ids = typings.ends(backward=True)
     types = types[types & KIND == IRI]
     types = types[~reasoner.granules(CLASSES).test(case.groups.of(types))]
@@ -74,7 +74,7 @@ def undefined_types(case: Case, prover: RdfsProver) -> Iterator[Batch]:
     # For each type, a predicate that says more of it than what it is an instance of.
     described = np.zeros_like(types)
     stated = Premises(case.quads, (case.graph, *case.schema))
-    for predicate in np.setdiff1d(stated.predicates, plain.spellings(TYPE)).tolist():
+    for predicate in np.setdiff1d(stated.predicates, plain.with_subproperties(TYPE)).tolist():
         described[stated.relation([predicate]).has(types)] = predicate
 
     def evidence(class_: int) -> Evidence:

@@ -31,7 +31,7 @@ from rdflib_granule.storage.ids import (
 from rdflib_granule.storage.table import GPSO, QuadTable
 
 #: Gives a predicate with all of its subproperties.
-Spellings: TypeAlias = Callable[[int], tuple[int, ...]]
+Subproperties: TypeAlias = Callable[[int], tuple[int, ...]]
 
 _SYMMETRIC: Final = (Kind.DISJOINT, Kind.NOT_DISJOINT)
 _LISTED: Final = (Kind.MEMBERSHIP, Kind.SUBSUMED)
@@ -59,25 +59,25 @@ def path_index(premises: Premises, predicates: tuple[int, ...]) -> Hierarchy:
 class StatedFacts:
     """What the triples state about one hierarchy: as relations by kind, and as an index."""
 
-    def __init__(self, wording: Wording, premises: Premises, spellings: Spellings) -> None:
-        self._wording, self._premises, self._spellings = wording, premises, spellings
+    def __init__(self, wording: Wording, premises: Premises, subproperties: Subproperties) -> None:
+        self._wording, self._premises, self._subproperties = wording, premises, subproperties
         self._sources = [
             (int(kind), both_ways, pattern)
             for predicate, kind, both_ways in wording.roles
-            for pattern in premises.patterns(spellings(predicate))
+            for pattern in premises.patterns(subproperties(predicate))
         ]
         self._group_sources = list(self._find_group_sources())
 
     def _find_group_sources(self) -> Iterator[tuple[int, Pattern]]:
-        wording, premises, spellings = self._wording, self._premises, self._spellings
+        wording, premises, subproperties = self._wording, self._premises, self._subproperties
         links = [wording.partition] if wording.partition else []
-        if wording.group_type and premises.used(spellings(MEMBERS)):
+        if wording.group_type and premises.used(subproperties(MEMBERS)):
             links.append(MEMBERS)
-            for pattern in premises.patterns(spellings(TYPE), wording.group_type):
+            for pattern in premises.patterns(subproperties(TYPE), wording.group_type):
                 yield TYPE, pattern
-        if any(premises.used(spellings(link)) for link in links):
+        if any(premises.used(subproperties(link)) for link in links):
             for predicate in (*links, FIRST, REST):
-                for pattern in premises.patterns(spellings(predicate)):
+                for pattern in premises.patterns(subproperties(predicate)):
                     yield predicate, pattern
 
     @property
@@ -85,7 +85,7 @@ class StatedFacts:
         return bool(self._sources or self._group_sources)
 
     def _read(self, predicate: int) -> Relation:
-        return self._premises.relation(self._spellings(predicate)) if predicate else EMPTY
+        return self._premises.relation(self._subproperties(predicate)) if predicate else EMPTY
 
     @lazy
     def _groups(self) -> dict[Kind, Relation]:
@@ -149,7 +149,7 @@ class StatedFacts:
         """The facts as the base table has them."""
         if not self._premises.quads.differs_from_base(self._patterns):
             return self
-        return StatedFacts(self._wording, self._premises.before_delta(), self._spellings)
+        return StatedFacts(self._wording, self._premises.before_delta(), self._subproperties)
 
     @lazy
     def _name(self) -> tuple[object, ...]:

@@ -44,8 +44,8 @@ def _stated_as(snapshot: Snapshot, predicate: int) -> tuple[int, ...] | None:
     # The union has every graph's axioms, so it knows each subproperty that any graph does.
     union = snapshot.seen_as(View.STORE).reasoner(UNION)
     assert isinstance(union, RdfsReasoner)
-    spellings = union.spellings(predicate)
-    return spellings if words.COMPUTED.isdisjoint(spellings) else None
+    below = union.with_subproperties(predicate)
+    return below if words.COMPUTED.isdisjoint(below) else None
 
 
 def graphs_using(snapshot: Snapshot, predicate: int) -> IdSet | None:

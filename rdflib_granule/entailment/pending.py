@@ -77,10 +77,10 @@ class _Overlay:
             or reasoner.quads.has_literal_subjects
         ):
             raise NeedsSnapshot
-        rules = COMPUTED.intersection(reasoner.spellings(predicate))
+        rules = COMPUTED.intersection(reasoner.with_subproperties(predicate))
         if not rules:
             is_alone = self._in_use(predicate) <= {predicate} or predicate & KIND != IRI
-            return None if is_alone else self._any_of(self._spelt(predicate))
+            return None if is_alone else self._any_of(self._stated_probes(predicate))
         has_lists = self._is_used(words.MEMBERS) or self._is_used(words.DISJOINT_UNION_OF)
         if reasoner.fed or self._changes(*_AXIOMS, *(_LIST_CELLS if has_lists else ())):
             raise NeedsSnapshot
@@ -100,16 +100,17 @@ class _Overlay:
         return DifferenceProbe(probe, LiteralSubjects())
 
     def _changes(self, *predicates: int) -> bool:
-        return not all(self._written.isdisjoint(self._reasoner.spellings(p)) for p in predicates)
+        below = map(self._reasoner.with_subproperties, predicates)
+        return not all(map(self._written.isdisjoint, below))
 
     def _is_used(self, predicate: int) -> bool:
         return self._reasoner.axiom(predicate).size > 0
 
     def _in_use(self, predicate: int) -> set[int]:
-        spellings = self._reasoner.spellings(predicate)
-        return self._written.intersection(spellings).union(self._reasoner.data.used(spellings))
+        below = self._reasoner.with_subproperties(predicate)
+        return self._written.intersection(below).union(self._reasoner.data.used(below))
 
-    def _spelt(self, predicate: int) -> list[Probe]:
+    def _stated_probes(self, predicate: int) -> list[Probe]:
         return list(map(self._stated, sorted(self._in_use(predicate))))
 
     def _any_of(self, parts: list[Probe]) -> Probe:
@@ -117,7 +118,7 @@ class _Overlay:
         return CompositionProbe(UnionProbe(parts, parts), IdentityProbe())
 
     def _types(self) -> Probe:
-        reasoner, parts = self._reasoner, self._spelt(TYPE)
+        reasoner, parts = self._reasoner, self._stated_probes(TYPE)
         used = ids_of(*self._written.union(reasoner.data.predicates.tolist()))
         for as_object, side in enumerate((words.DOMAIN, words.RANGE)):
             implied = implied_types(reasoner.axiom(side), reasoner.subproperties, used)

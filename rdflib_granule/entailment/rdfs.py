@@ -39,9 +39,9 @@ _WORDING_OF: Final = {
     for wording in words.WORDINGS
     for predicate in (*wording.predicates.values(), wording.equivalent)
 }
-_MOST_SPELLINGS: Final = 1 << 16
+_MOST_CACHED: Final = 1 << 16
 # A property hierarchy outlives most writes, and so can what was looked up in it.
-_SPELLINGS: Final[WeakKeyDictionary[Hierarchy, dict[int, tuple[int, ...]]]] = WeakKeyDictionary()
+_CACHES: Final[WeakKeyDictionary[Hierarchy, dict[int, tuple[int, ...]]]] = WeakKeyDictionary()
 
 
 class RdfsReasoner(Reasoner):
@@ -62,7 +62,7 @@ class RdfsReasoner(Reasoner):
         self.data = Premises(quads, (graph, *derived)) if derived else self._stated
         lenders = [lender for lender in schema if lender != graph]
         self.axioms = Premises(quads, (*self.data.graphs, *lenders)) if lenders else self.data
-        self._spellings: dict[int, tuple[int, ...]] = {}
+        self._below: dict[int, tuple[int, ...]] = {}
         self._granules: dict[Wording, Granules] = {}
         self._computed: dict[int, Relation] = {}
         self._named: dict[int, Relation] = {}
@@ -78,8 +78,8 @@ class RdfsReasoner(Reasoner):
         while True:
             facts = StatedFacts(words.SUBPROPERTIES, self.axioms, known.__getitem__)
             self._subproperties = facts.index if facts.exist else None
-            self._spellings = _SPELLINGS.setdefault(facts.index, {}) if facts.exist else {}
-            found = {predicate: self.spellings(predicate) for predicate in defining}
+            self._below = _CACHES.setdefault(facts.index, {}) if facts.exist else {}
+            found = {predicate: self.with_subproperties(predicate) for predicate in defining}
             if all(self.axioms.used(found[p]) == self.axioms.used(known[p]) for p in defining):
                 return
             known = found
@@ -88,26 +88,26 @@ class RdfsReasoner(Reasoner):
     def subproperties(self) -> Hierarchy:
         return _no_hierarchy() if self._subproperties is None else self._subproperties
 
-    def spellings(self, predicate: int) -> tuple[int, ...]:
+    def with_subproperties(self, predicate: int) -> tuple[int, ...]:
         """Give a predicate with all of its subproperties."""
         if self._subproperties is None:
             return (predicate,)
-        found = self._spellings.get(predicate)
+        found = self._below.get(predicate)
         if found is None:
             below = self._subproperties.descendants(ids_of(predicate))
-            if len(self._spellings) >= _MOST_SPELLINGS:
-                self._spellings.clear()
-            found = self._spellings[predicate] = tuple(below.tolist())
+            if len(self._below) >= _MOST_CACHED:
+                self._below.clear()
+            found = self._below[predicate] = tuple(below.tolist())
         return found
 
     def axiom(self, predicate: int) -> Relation:
         """Give the pairs stated with a predicate or a subproperty, here or in a schema graph."""
-        return self.axioms.relation(self.spellings(predicate))
+        return self.axioms.relation(self.with_subproperties(predicate))
 
     def granules(self, wording: Wording) -> Granules:
         found = self._granules.get(wording)
         if found is None:
-            facts = StatedFacts(wording, self.axioms, self.spellings)
+            facts = StatedFacts(wording, self.axioms, self.with_subproperties)
             found = Granules(facts, wording.declarations, lambda: self.declarations)
             self._granules[wording] = found
         return found
@@ -115,7 +115,7 @@ class RdfsReasoner(Reasoner):
     def _types_in(self, premises: Premises) -> Types:
         return Types(
             premises,
-            self.spellings(TYPE),
+            self.with_subproperties(TYPE),
             self.granules(CLASSES).facts,
             self.subproperties,
             self.axiom(words.DOMAIN),
@@ -159,12 +159,12 @@ class RdfsReasoner(Reasoner):
 
     def generalized(self, predicate: int, computed: frozenset[int]) -> Relation:
         """Give what the rules of the `computed` predicates conclude, literal subjects and all."""
-        spellings = self.spellings(predicate)
-        rules = sorted(computed.intersection(spellings))
+        below = self.with_subproperties(predicate)
+        rules = sorted(computed.intersection(below))
         parts = [self.computed(rule) for rule in rules]
         # Equivalence alone does not give back all that was stated: not `a` equivalent to `a`.
         if predicate not in rules or predicate in (CLASSES.equivalent, PROPERTIES.equivalent):
-            parts.append(self.data.relation(spellings))
+            parts.append(self.data.relation(below))
         return either(*parts)
 
     def well_formed(self, predicate: int, entailed: Relation) -> Relation:
@@ -174,7 +174,7 @@ class RdfsReasoner(Reasoner):
             return stated
         if self.quads.has_literal_subjects:
             return either(stated, WellFormed(entailed))
-        may_reverse = not _HIERARCHICAL.isdisjoint(self.spellings(predicate))
+        may_reverse = not _HIERARCHICAL.isdisjoint(self.with_subproperties(predicate))
         return WellFormed(entailed) if may_reverse else entailed
 
     def _entailed(self, predicate: int, computed: frozenset[int]) -> Relation:
@@ -212,28 +212,28 @@ class RdfsReasoner(Reasoner):
             granules = self.granules(CLASSES)
             extra = [
                 extreme_pairs(rule, granules, self.types, self.computed(rule), subject, obj)
-                for rule in words.COMPUTED.intersection(self.spellings(predicate))
+                for rule in words.COMPUTED.intersection(self.with_subproperties(predicate))
             ]
             found = either(self._by_rules(predicate), *extra)
             self._extremes[predicate, subject, obj] = found
         return found
 
     def listed(self, predicate: int) -> Relation:
-        if words.QUADRATIC.isdisjoint(self.spellings(predicate)):
+        if words.QUADRATIC.isdisjoint(self.with_subproperties(predicate)):
             return self._by_rules(predicate)
         return self._entailed(predicate, words.COMPUTED - words.QUADRATIC)
 
     def is_reflexive(self, predicate: int) -> bool:
-        return not words.SUBSUMPTIONS.keys().isdisjoint(self.spellings(predicate))
+        return not words.SUBSUMPTIONS.keys().isdisjoint(self.with_subproperties(predicate))
 
     def is_transitive(self, predicate: int) -> bool:
         return predicate in words.SUBSUMPTIONS and not self.quads.has_literal_subjects
 
     def closure_index(self, predicate: int) -> Hierarchy | None:
-        spellings = self.spellings(predicate)
-        if self.quads.has_literal_subjects or not words.COMPUTED.isdisjoint(spellings):
+        below = self.with_subproperties(predicate)
+        if self.quads.has_literal_subjects or not words.COMPUTED.isdisjoint(below):
             return None
-        return None if predicate in self.direct_predicates else path_index(self.data, spellings)
+        return None if predicate in self.direct_predicates else path_index(self.data, below)
 
     def predicates(self, subject: int = ANY, obj: int = ANY) -> Ids:
         used = self.data.predicates_at(subject, obj)

@@ -74,16 +74,16 @@ class Schema:
     def rules(self, predicate: Identifier) -> list[int]:
         """Give the ids of the predicates at or under this one that have RDFS rules of their own."""
         id_ = self.terms.find(predicate)
-        return sorted(words.COMPUTED.intersection(self.reasoner.spellings(id_))) if id_ else []
+        return sorted(words.COMPUTED.intersection(self.reasoner.with_subproperties(id_))) if id_ else []
 
     def subproperties(self, predicates: Iterable[int]) -> Terms:
         """Give the predicates at or under any of these, which are given by id."""
-        return frozenset(self.decoded({s for p in predicates for s in self.reasoner.spellings(p)}))
+        return frozenset(self.decoded({s for p in predicates for s in self.reasoner.with_subproperties(p)}))
 
     def feedback(self) -> Iterator[list[Identifier]]:
         """Give each inferred predicate that lies under the premise of a rule, with that premise."""
         for premise in sorted(words.PREMISES):
-            for rule in words.COMPUTED.intersection(self.reasoner.spellings(premise)) - {premise}:
+            for rule in words.COMPUTED.intersection(self.reasoner.with_subproperties(premise)) - {premise}:
                 yield self.decoded([rule, premise])
 
     def is_ordinary(self, predicate: object) -> bool:

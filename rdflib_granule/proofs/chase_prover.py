@@ -73,7 +73,7 @@ class ChaseProver:
             return self._stored(fact) if is_stored else None
         if claim := self.rdfs.find(fact):
             return claim
-        for closed in sorted(world.transitive.intersection(world.spellings(predicate))):
+        for closed in sorted(world.transitive.intersection(world.with_subproperties(predicate))):
             steps = world.steps(closed, _STEPS)
             if path := shortest_path(steps, steps.image(ids_of(subject)), ids_of(obj)):
                 trait = self._stored((closed, self._terms.find(TRANSITIVE), closed))
@@ -85,7 +85,7 @@ class ChaseProver:
     @lazy
     def _equalities(self) -> Relation:
         lefts, rights = columns_of(
-            self._world.axioms.relation(self._world.spellings(self._same_as))
+            self._world.axioms.relation(self._world.with_subproperties(self._same_as))
         )
         proper = ~is_literal(lefts) & ~is_literal(rights)
         stored = Pairs.of(lefts[proper], rights[proper])

@@ -9,7 +9,7 @@ from typing import Final
 import numpy as np
 
 from rdflib_granule.entailment import vocabulary as words
-from rdflib_granule.entailment.facts import Spellings, StatedFacts
+from rdflib_granule.entailment.facts import Subproperties, StatedFacts
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, TYPE, Wording
@@ -31,11 +31,11 @@ class HierarchyProver:
     def facts(self, wording: Wording) -> StatedFacts:
         return self.reasoner.granules(wording).facts
 
-    def spelled(self, fact: Fact, spellings: Spellings | None = None) -> Claim | None:
+    def spelled(self, fact: Fact, spellings: Subproperties | None = None) -> Claim | None:
         """Claim a fact if it is stored, under its own predicate or under a subproperty."""
         subject, predicate, obj = fact
         premises = self.reasoner.axioms
-        below = premises.used((spellings or self.reasoner.spellings)(predicate))
+        below = premises.used((spellings or self.reasoner.with_subproperties)(predicate))
         for spelling in sorted(below, key=lambda each: each != predicate):
             if premises.relation([spelling]).holds(subject, obj):
                 return self.inherited(self.stored((subject, spelling, obj)), predicate)
@@ -48,15 +48,15 @@ class HierarchyProver:
         return by("rdfs7", (subject, predicate, obj), claim, *links)
 
     @lazy
-    def _tiers(self) -> list[tuple[Relation, Spellings]]:
+    def _tiers(self) -> list[tuple[Relation, Subproperties]]:
         """The subproperty edges, in rounds. Each also reads the subproperties of the one before."""
         defining = words.SUB_PROPERTY_OF, words.EQUIVALENT_PROPERTY
         known: dict[int, tuple[int, ...]] = {predicate: (predicate,) for predicate in defining}
-        tiers: list[tuple[Relation, Spellings]] = []
+        tiers: list[tuple[Relation, Subproperties]] = []
         while True:
             facts = StatedFacts(words.SUBPROPERTIES, self.reasoner.axioms, known.__getitem__)
             tiers.append((facts.by_kind[Kind.SUBSUMED], known.__getitem__))
-            if all(len(known[p]) == len(self.reasoner.spellings(p)) for p in defining):
+            if all(len(known[p]) == len(self.reasoner.with_subproperties(p)) for p in defining):
                 return tiers
             known = {p: tuple(facts.index.descendants(ids_of(p)).tolist()) for p in defining}
 
@@ -68,7 +68,7 @@ class HierarchyProver:
         return [Claim(fact, lambda: sure(self._chain(wording, fact)).reason())]
 
     def _chain(self, wording: Wording, fact: Fact) -> Claim | None:
-        whole = self.facts(wording).by_kind[Kind.SUBSUMED], self.reasoner.spellings
+        whole = self.facts(wording).by_kind[Kind.SUBSUMED], self.reasoner.with_subproperties
         for edges, spellings in self._tiers if wording is PROPERTIES else [whole]:
             if path := shortest_path(edges, ids_of(fact[0]), ids_of(fact[2])):
                 links = (self.pair(wording, Kind.SUBSUMED, *at, spellings) for at in pairwise(path))
@@ -82,7 +82,7 @@ class HierarchyProver:
         return path[-1] if path else 0
 
     def pair(
-        self, wording: Wording, kind: Kind, a: int, b: int, spellings: Spellings | None = None
+        self, wording: Wording, kind: Kind, a: int, b: int, spellings: Subproperties | None = None
     ) -> Claim:
         """Claim one of the pairs that the hierarchy's index was built from."""
         fact = a, wording.predicates[kind], b

@@ -36,7 +36,7 @@ class RdfsProver:
         subject, predicate, obj = fact
         if claim := self.axioms.spelled(fact):
             return claim
-        rules = words.COMPUTED.intersection(self.reasoner.spellings(predicate))
+        rules = words.COMPUTED.intersection(self.reasoner.with_subproperties(predicate))
         for prove in self._computed, self._top_or_bottom:
             for rule in sorted(rules, key=lambda each: (each != predicate, each)):
                 if claim := prove((subject, rule, obj)):
@@ -132,7 +132,7 @@ class RdfsProver:
 
     def _direct_types(self, term: int, premises: Premises) -> Iterator[Claim]:
         reasoner, axioms, key = self.reasoner, self.axioms, ids_of(term)
-        for class_ in premises.relation(reasoner.spellings(TYPE)).image(key).tolist():
+        for class_ in premises.relation(reasoner.with_subproperties(TYPE)).image(key).tolist():
             yield sure(axioms.spelled((term, TYPE, class_)))
         if is_literal(key)[0]:
             return

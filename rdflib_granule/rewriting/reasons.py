@@ -92,7 +92,7 @@ def as_stated(schema: Schema, forms: list[tuple[int, int, int]]) -> Triple:
     spelled = (
         (subject, spelling, obj)
         for subject, predicate, obj in forms
-        for spelling in schema.reasoner.spellings(predicate)
+        for spelling in schema.reasoner.with_subproperties(predicate)
         if schema.reasoner.axioms.relation([spelling]).holds(subject, obj)
     )
     return Triple(*schema.decoded(next(spelled, forms[0])))

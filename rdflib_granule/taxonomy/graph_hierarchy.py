@@ -52,7 +52,7 @@ class GraphHierarchy:
         # Of terms that rules make equal, the store's index knows only one.
         is_indexed = not (chase and chase.groups)
         self._granules = rdfs.granules(self.wording) if self.wording and is_indexed else None
-        self._subproperties = rdfs.spellings
+        self._subproperties = rdfs.with_subproperties
 
     def _named(self, predicate: URIRef) -> Relation:
         found = self.terms.find(predicate)

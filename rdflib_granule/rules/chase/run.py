@@ -103,7 +103,7 @@ class ChaseRun:
 
     def start(self, quads: QuadSet, facts: Rows) -> None:
         self._enter(quads.with_rows(facts) if len(facts) else quads)
-        self._merge_equals(self.world.axioms.relation(self._equality_spellings()))
+        self._merge_equals(self.world.axioms.relation(self._equality_predicates()))
         self._reconsider()
         self._run()
 
@@ -119,8 +119,8 @@ class ChaseRun:
         if self.history is not None:
             self.history.append(Moment(self.world, self.groups, []))
 
-    def _equality_spellings(self) -> tuple[int, ...]:
-        return self.world.spellings(self._rules.same_as) if self._rules.same_as else ()
+    def _equality_predicates(self) -> tuple[int, ...]:
+        return self.world.with_subproperties(self._rules.same_as) if self._rules.same_as else ()
 
     def _reconsider(self) -> None:
         clauses = self._rules.clauses(self.bodies, self.groups)
@@ -150,7 +150,7 @@ class ChaseRun:
         blocks = (quads.match((graph, ANY, ANY, ANY)) for graph in self.world.axioms.graphs)
         copies = [self._changed_copies(rows) for each in blocks for rows in each]
         self._enter(quads.with_rows(np.concatenate(copies)))
-        self._merge_equals(self.world.axioms.relation(self._equality_spellings()))
+        self._merge_equals(self.world.axioms.relation(self._equality_predicates()))
         return True
 
     def _changed_copies(self, rows: Rows) -> Rows:
@@ -164,7 +164,7 @@ class ChaseRun:
         delta = DeltaView(self.world, new)
         changes_ontology = self._changes_ontology(delta)
         equal = self.world.axioms if changes_ontology else delta.premises
-        if self._merge_equals(equal.relation(self._equality_spellings())) or changes_ontology:
+        if self._merge_equals(equal.relation(self._equality_predicates())) or changes_ontology:
             self._reconsider()
             return
         for clause in affected:

@@ -74,8 +74,8 @@ class World(Reasoner):
     def transitive(self) -> frozenset[int]:
         return frozenset(self.data.relation([self.terms.find(TRANSITIVE)]).ends().tolist())
 
-    def spellings(self, predicate: int) -> tuple[int, ...]:
-        return (predicate,) if self.rdfs is None else self.rdfs.spellings(predicate)
+    def with_subproperties(self, predicate: int) -> tuple[int, ...]:
+        return (predicate,) if self.rdfs is None else self.rdfs.with_subproperties(predicate)
 
     def steps(self, predicate: int, computed: frozenset[int] = COMPUTED) -> Relation:
         """Give the predicate's pairs, less those that only a transitive property gives."""
@@ -88,17 +88,17 @@ class World(Reasoner):
             if predicate in self.transitive:
                 relation = self._closure(predicate)
             else:
-                below = self.transitive.intersection(self.spellings(predicate))
+                below = self.transitive.intersection(self.with_subproperties(predicate))
                 relation = either(self.steps(predicate, computed), *map(self._closure, below))
             self._relations[predicate, computed] = relation
         return self._relations[predicate, computed]
 
     def _closure(self, predicate: int) -> Relation:
-        steps, spellings = self.steps(predicate, COMPUTED - QUADRATIC), self.spellings(predicate)
+        steps, subproperties = self.steps(predicate, COMPUTED - QUADRATIC), self.with_subproperties(predicate)
         if not steps.size or (self.rdfs is not None and self.rdfs.is_transitive(predicate)):
             return steps
-        if COMPUTED.isdisjoint(spellings):
-            return TransitiveClosure(steps, path_index(self.data, spellings))
+        if COMPUTED.isdisjoint(subproperties):
+            return TransitiveClosure(steps, path_index(self.data, subproperties))
         return TransitiveClosure(steps, Order.index_of(steps))
 
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
@@ -108,7 +108,7 @@ class World(Reasoner):
         return either(relation, self.rdfs.named(predicate, subject, obj))
 
     def listed(self, predicate: int) -> Relation:
-        is_quadratic = not QUADRATIC.isdisjoint(self.spellings(predicate))
+        is_quadratic = not QUADRATIC.isdisjoint(self.with_subproperties(predicate))
         return self._relation(predicate, COMPUTED - QUADRATIC if is_quadratic else COMPUTED)
 
     def predicates(self, subject: int = ANY, obj: int = ANY) -> Ids:
@@ -162,7 +162,7 @@ class AxiomView(Reasoner):
         return self._rdfs.axiom(predicate)
 
     def closure_index(self, predicate: int) -> Hierarchy | None:
-        return path_index(self._rdfs.axioms, self._rdfs.spellings(predicate))
+        return path_index(self._rdfs.axioms, self._rdfs.with_subproperties(predicate))
 
 
 class DeltaView(Reasoner):
@@ -173,19 +173,19 @@ class DeltaView(Reasoner):
         self._world, self._closed, self.premises = world, closed, self._stated
 
     def named(self, predicate: int, subject: int = ANY, obj: int = ANY) -> Relation:
-        world, spellings = self._world, self._world.spellings(predicate)
+        world, subproperties = self._world, self._world.with_subproperties(predicate)
         if world.rdfs is None:
             return self.stated(predicate)
-        if not QUADRATIC.isdisjoint(spellings) or subject in _EXTREMES or obj in _EXTREMES:
+        if not QUADRATIC.isdisjoint(subproperties) or subject in _EXTREMES or obj in _EXTREMES:
             return world.named(predicate, subject, obj)
         return self.listed(predicate)
 
     def listed(self, predicate: int) -> Relation:
-        world, spellings = self._world, self._world.spellings(predicate)
-        new = self._stated.relation(spellings)
-        if world.rdfs is not None and TYPE in spellings:
+        world, subproperties = self._world, self._world.with_subproperties(predicate)
+        new = self._stated.relation(subproperties)
+        if world.rdfs is not None and TYPE in subproperties:
             new = self._types if predicate == TYPE else either(new, self._types)
-        if new.size and self._closed and not world.transitive.isdisjoint(spellings):
+        if new.size and self._closed and not world.transitive.isdisjoint(subproperties):
             return world.listed(predicate)
         return new
 
@@ -202,7 +202,7 @@ class DeltaView(Reasoner):
     def _types(self) -> Relation:
         rdfs = self._world.rdfs
         assert rdfs is not None
-        parts = [columns_of(self._stated.relation(rdfs.spellings(TYPE)))]
+        parts = [columns_of(self._stated.relation(rdfs.with_subproperties(TYPE)))]
         for backward, side in enumerate((words.DOMAIN, words.RANGE)):
             implied = implied_types(rdfs.axiom(side), rdfs.subproperties, self._stated.predicates)
             predicates, classes = columns_of(implied)
