@@ -11,6 +11,7 @@ from rdflib.namespace import OWL, RDF, RDFS, SH, SKOS, XSD
 
 from rdflib_granule.checking.findings import WARNING, Batch, Evidence, Fault
 from rdflib_granule.entailment import vocabulary as words
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.entailment.relation import Pairs
 from rdflib_granule.entailment.vocabulary import CLASSES, TYPE, Wording
@@ -18,7 +19,6 @@ from rdflib_granule.hierarchy import Kind
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import sure
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
-from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.storage.ids import IRI, KIND, Ids, ids_of
 
 _BUILT_IN: Final = frozenset(

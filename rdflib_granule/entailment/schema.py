@@ -74,7 +74,11 @@ class Schema:
     def rules(self, predicate: Identifier) -> list[int]:
         """Give the ids of the predicates at or under this one that have RDFS rules of their own."""
         id_ = self.terms.find(predicate)
-        return sorted(words.COMPUTED.intersection(self.reasoner.with_subproperties(id_))) if id_ else []
+        return (
+            sorted(words.COMPUTED.intersection(self.reasoner.with_subproperties(id_)))
+            if id_
+            else []
+        )
 
     def subproperties(self, predicates: Iterable[int]) -> Terms:
         """Give the predicates at or under any of these, which are given by id."""

@@ -15,7 +15,14 @@ from rdflib.term import URIRef
 
 from rdflib_granule.ontology.axioms import Triple
 from rdflib_granule.ontology.lists import Columns, Lists, join, reachable_members, read_lists
-from rdflib_granule.ontology.mapping import CARDINALITIES, CONNECTIVES, QUALIFIED, RESTRICTIONS, VOCABULARIES, owl
+from rdflib_granule.ontology.mapping import (
+    CARDINALITIES,
+    CONNECTIVES,
+    QUALIFIED,
+    RESTRICTIONS,
+    VOCABULARIES,
+    owl,
+)
 from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, joined, pack, unpack
 from rdflib_granule.storage.terms import TermDictionary
 

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from rdflib.graph import Graph
 
 from rdflib_granule.entailment.any_graph import snapshot_of
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.feedback import rdfs_rounds
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot, View

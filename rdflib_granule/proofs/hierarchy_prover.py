@@ -9,7 +9,7 @@ from typing import Final
 import numpy as np
 
 from rdflib_granule.entailment import vocabulary as words
-from rdflib_granule.entailment.facts import Subproperties, StatedFacts
+from rdflib_granule.entailment.facts import StatedFacts, Subproperties
 from rdflib_granule.entailment.rdfs import RdfsReasoner
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.entailment.vocabulary import CLASSES, PROPERTIES, REGIONS, TYPE, Wording

@@ -112,7 +112,9 @@ class TypeOrder:
         reasoner, shaping = self._schema.reasoner, list(_SHAPING)
         if reasoner.axiom(words.DISJOINT_UNION_OF).size:
             shaping += words.FIRST, words.REST
-        return frozenset(self._schema.decoded(s for p in shaping for s in reasoner.with_subproperties(p)))
+        return frozenset(
+            self._schema.decoded(s for p in shaping for s in reasoner.with_subproperties(p))
+        )
 
     @lazy
     def _is_fed_back(self) -> bool:

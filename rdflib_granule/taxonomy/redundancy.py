@@ -77,7 +77,9 @@ def _shortcuts(reasoner: RdfsReasoner, wording: Wording, rows: Rows, is_optional
     predicate = wording.predicates[Kind.SUBSUMED]
 
     def other_spellings(word: int) -> tuple[int, ...]:
-        return tuple(p for p in reasoner.with_subproperties(word) if p != predicate or word != predicate)
+        return tuple(
+            p for p in reasoner.with_subproperties(word) if p != predicate or word != predicate
+        )
 
     others = StatedFacts(wording, reasoner.axioms, other_spellings).by_kind[Kind.SUBSUMED]
     concluded = reasoner.quads.rows((FEEDBACK, ANY, predicate, ANY))

@@ -12,6 +12,7 @@ from rdflib.term import Identifier, Variable
 from rdflib_granule.engine.table import UNIT, concatenated
 from rdflib_granule.entailment.combinators import Inverse, WellFormed, either
 from rdflib_granule.entailment.direct import DirectRelations
+from rdflib_granule.entailment.equality import Spread
 from rdflib_granule.entailment.order import Order
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
@@ -22,7 +23,6 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.logic.atoms import Atom, ConjunctiveQuery
 from rdflib_granule.rules.chase.bodies import filled
 from rdflib_granule.rules.chase.clauses import HIDDEN, TYPE, Clause, parse_argument, patterns_of
-from rdflib_granule.entailment.equality import Spread
 from rdflib_granule.rules.chase.run import ChaseRun
 from rdflib_granule.rules.owl.rule_set import RlRules
 from rdflib_granule.storage.contents import DERIVED

@@ -11,12 +11,12 @@ from uuid import uuid4
 import numpy as np
 from rdflib.term import BNode, Identifier, Variable
 
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.logic.atoms import Atom
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause, clauses_of, triples_of
 from rdflib_granule.rules.chase.closure import ChaseClosure, refuse_direct_relations
-from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.chase.run import ChaseRun, Moment, Successors
 from rdflib_granule.rules.chase.world import Setting, World
 from rdflib_granule.rules.model import Budget, Program

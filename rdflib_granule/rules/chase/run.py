@@ -12,11 +12,11 @@ from rdflib.term import BNode, URIRef, Variable
 
 from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.entailment import vocabulary as words
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.relation import Relation
 from rdflib_granule.rules.chase.bodies import Bodies, filled
 from rdflib_granule.rules.chase.clauses import ATOM_PREFIX, Clause
-from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.chase.world import DeltaView, Setting, World
 from rdflib_granule.rules.model import Budget
 from rdflib_granule.sparql.algebra import Term
@@ -24,7 +24,18 @@ from rdflib_granule.sparql.analysis import mentioned, transformed
 from rdflib_granule.storage.blanks import blank_nodes
 from rdflib_granule.storage.contents import DERIVED, moved_to
 from rdflib_granule.storage.grouping import number_rows
-from rdflib_granule.storage.ids import ANY, NO_ROWS, G, P, Positions, Rows, S, ids_of, is_literal, repeated
+from rdflib_granule.storage.ids import (
+    ANY,
+    NO_ROWS,
+    G,
+    P,
+    Positions,
+    Rows,
+    S,
+    ids_of,
+    is_literal,
+    repeated,
+)
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.table import QuadTable
 

@@ -94,7 +94,10 @@ class World(Reasoner):
         return self._relations[predicate, computed]
 
     def _closure(self, predicate: int) -> Relation:
-        steps, subproperties = self.steps(predicate, COMPUTED - QUADRATIC), self.with_subproperties(predicate)
+        steps, subproperties = (
+            self.steps(predicate, COMPUTED - QUADRATIC),
+            self.with_subproperties(predicate),
+        )
         if not steps.size or (self.rdfs is not None and self.rdfs.is_transitive(predicate)):
             return steps
         if COMPUTED.isdisjoint(subproperties):

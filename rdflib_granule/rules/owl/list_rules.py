@@ -10,12 +10,12 @@ from typing import Final
 from rdflib.namespace import OWL
 from rdflib.term import URIRef, Variable
 
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.ontology.lists import Columns
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import TYPE, Clause
-from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.rules.owl.side_conditions import two_individuals, where
 from rdflib_granule.sparql.algebra import Term, Triple
 

@@ -9,15 +9,15 @@ from rdflib.term import URIRef
 
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.combinators import Identity, WellFormed
+from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.relation import EMPTY, Pairs, Relation
 from rdflib_granule.ontology.mapping import BUILT_IN_ANNOTATIONS
 from rdflib_granule.rules.chase.bodies import Bodies
 from rdflib_granule.rules.chase.clauses import Clause
-from rdflib_granule.entailment.equality import Representatives
-from rdflib_granule.rules.owl.side_conditions import DATATYPES
-from rdflib_granule.rules.owl.list_rules import COMPILERS, compiled
 from rdflib_granule.rules.owl.fixed_rules import FIXED
+from rdflib_granule.rules.owl.list_rules import COMPILERS, compiled
+from rdflib_granule.rules.owl.side_conditions import DATATYPES
 from rdflib_granule.storage.ids import ids_of
 from rdflib_granule.storage.terms import TermDictionary
 
