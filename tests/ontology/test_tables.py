@@ -55,5 +55,5 @@ def test_expressions_as_tables():
 def test_restrictions_are_decoded_in_one_package():
     root = Path(rdflib_granule.__file__).parent
     sources = [path for kind in ("py", "pyx", "lark") for path in root.rglob(f"*.{kind}")]
-    readers = [path for path in sources if re.search(rb"onPropert|onClass", path.read_bytes())]
+    readers = [path for path in sources if re.search(rb"\bon(Property|Class)\b", path.read_bytes())]
     assert {path.relative_to(root).parts[0] for path in readers} == {"ontology"}
