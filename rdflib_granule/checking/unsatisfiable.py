@@ -11,7 +11,6 @@ import numpy as np
 from rdflib_granule.checking.findings import ERROR, Batch, Evidence, Fault
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import StatedFacts, columns_of
-from rdflib_granule.entailment.order import DOWN, Order, less
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.entailment.vocabulary import CLASSES, NOTHING, THING, Wording
 from rdflib_granule.hierarchy import Kind
@@ -19,7 +18,17 @@ from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import Claim, sure
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
-from rdflib_granule.storage.ids import IRI, KIND, NO_IDS, Ids, ids_of, is_literal, joined, repeated
+from rdflib_granule.storage.ids import (
+    IRI,
+    KIND,
+    NO_IDS,
+    Ids,
+    Mask,
+    ids_of,
+    is_literal,
+    joined,
+    repeated,
+)
 from rdflib_granule.storage.search import IdSet
 
 _NOUNS: Final = {CLASSES: "class", words.PROPERTIES: "property", words.REGIONS: "region"}
@@ -57,12 +66,29 @@ class HierarchyCheck:
             shown = shown[(shown & KIND == IRI) & (shown != NOTHING)]
         if not len(shown):
             return
-        roots = Order(self.facts.by_kind[Kind.SUBSUMED], self.facts.index).first(shown, DOWN)
-        kind = f"unsatisfiable-{_NOUNS[self._wording]}"
+        is_derived = self._lie_under_another(shown)
+        roots, kind = shown[~is_derived], f"unsatisfiable-{_NOUNS[self._wording]}"
         root = Fault(self.case, ERROR, kind, self._why_root)
         derived = Fault(self.case, ERROR, kind, partial(self._why_derived, IdSet(roots)), False)
         yield Batch.of(root, roots)
-        yield Batch.of(derived, less(shown, roots))
+        yield Batch.of(derived, shown[is_derived])
+
+    def _lie_under_another(self, granules: Ids) -> Mask:
+        """Tell which granules lie under one of the others that is not equivalent to them."""
+        index, edges = self.facts.index, self.facts.by_kind[Kind.SUBSUMED]
+        cyclic = IdSet(union_of([index.cyclic()]))
+        rows, parents = edges.follow_all(granules)
+        found = np.zeros(len(granules), np.bool_)
+        found[rows[IdSet(granules).test(parents) & (parents != granules[rows])]] = True
+        found &= ~cyclic.test(granules)
+        if (~found).sum() == 1:
+            return found
+        # That settles most. The rest may be linked through cycles, or through unnamed classes.
+        under = IdSet(union_of([index.descendants(granules[~found])]))
+        unsettled = np.setdiff1d(under.ids, granules[found], assume_unique=True)
+        rows, parents = edges.follow_all(unsettled)
+        is_strict = under.test(parents) & ~index.test(Kind.SUBSUMED, parents, unsettled[rows])
+        return found | np.isin(granules, index.descendants(unsettled[rows[is_strict]]))
 
     def emptiness(self, granule: int) -> Claim:
         wording = self._wording
