@@ -27,8 +27,3 @@ class Kind(IntEnum):
     BASE64_BINARY = 23
     ILL_TYPED = 24
     UNKNOWN = 25
-
-class Arena:
-    @property
-    def nbytes(self) -> int: ...
-    def clear(self) -> None: ...

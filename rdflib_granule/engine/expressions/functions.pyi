@@ -10,5 +10,3 @@ class Cast(Function):
 @final
 class Custom(Function):
     def __init__(self, function: Callable[..., object]) -> None: ...
-
-FUNCTIONS: dict[str, Callable[[], Function]]

@@ -4,12 +4,6 @@ from rdflib_granule.engine.expressions.evaluator import Evaluator
 from rdflib_granule.sparql.algebra import Expression
 from rdflib_granule.storage.ids import Ids, Positions
 
-class Node:
-    @property
-    def width(self) -> int: ...
-    @property
-    def is_cheap(self) -> bool: ...
-
 class Program:
     @property
     def variables(self) -> tuple[Expression, ...]: ...

@@ -5,10 +5,6 @@ from rdflib_granule.storage.ids import Ids, Positions
 from rdflib_granule.storage.terms import TermDictionary
 
 @final
-class Columns:
-    def __new__(cls, columns: Iterable[Ids], size: int) -> Columns: ...
-
-@final
 class RowSet:
     def __new__(cls, width: int, terms: TermDictionary) -> RowSet: ...
     @property
