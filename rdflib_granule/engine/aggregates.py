@@ -7,9 +7,9 @@ from typing import Final
 
 from rdflib.term import Variable
 
-from rdflib_granule.engine.expressions import Expressions, accumulators
+from rdflib_granule.engine.expressions import Expressions
+from rdflib_granule.engine.expressions.accumulators import accumulator_for
 from rdflib_granule.engine.expressions.compiler import compiled
-from rdflib_granule.engine.expressions.evaluator import Evaluator
 from rdflib_granule.engine.expressions.program import Program
 from rdflib_granule.engine.expressions.rows import RowSet
 from rdflib_granule.engine.table import Table, concatenated
@@ -70,7 +70,8 @@ class _RunningAggregate:
         visible: Sequence[Variable],
         expressions: Expressions,
     ) -> None:
-        self.aggregate, self.accumulator = aggregate, _accumulator(aggregate, expressions.evaluator)
+        self.aggregate = aggregate
+        self.accumulator = accumulator_for(aggregate, expressions.evaluator)
         self._program, self._visible, self._expressions = program, visible, expressions
         self._seen: RowSet | None = None
 
@@ -96,16 +97,3 @@ class _RunningAggregate:
             None if groups is None else groups.take(new),
             count,
         )
-
-
-def _accumulator(aggregate: Aggregate, evaluator: Evaluator) -> accumulators.Accumulator:
-    match aggregate.function:
-        case "COUNT":
-            return accumulators.Count(evaluator)
-        case "SUM" | "AVG" as name:
-            return accumulators.Sum(evaluator, is_average=name == "AVG")
-        case "MIN" | "MAX" as name:
-            return accumulators.Extreme(evaluator, is_greatest=name == "MAX")
-        case "SAMPLE":
-            return accumulators.Sample(evaluator)
-    return accumulators.Concatenation(evaluator, aggregate.separator)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rdflib.term import Node
 
-from rdflib_granule.engine.expressions.arrays import quantities
+from rdflib_granule.engine.expressions.column_values import quantities
 from rdflib_granule.lazy import lazy
 from rdflib_granule.storage.ids import Ids
 from rdflib_granule.storage.lexical import texts

@@ -15,11 +15,11 @@ from rdflib.term import Literal, Variable
 
 from rdflib_granule.engine.conditions import Choice, Condition, Equality
 from rdflib_granule.engine.expressions import Expressions
-from rdflib_granule.engine.expressions.arrays import equality_keys, has_floats
+from rdflib_granule.engine.expressions.column_values import equality_keys, has_floats
 from rdflib_granule.engine.joins import KeyIndex
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.table import Table, coalesced, concatenated
-from rdflib_granule.engine.triple_patterns import Match, sampled
+from rdflib_granule.engine.triple_patterns import Match, sampled_growth
 from rdflib_granule.entailment.relation import union_of
 from rdflib_granule.lazy import lazy
 from rdflib_granule.sparql.analysis import mentioned
@@ -101,8 +101,7 @@ class Seek(Operator):
         """Estimate the rows that one row becomes, or the work of comparing values, in rows."""
         if not self.is_exact:
             return 1 + self._match.growth(table) / _VALUES_PER_ROW / table.size
-        sample = sampled(table.only(self._match.variables))
-        return sum(block.size for block in self._blocks(sample)) / sample.size
+        return sampled_growth(self._blocks, table.only(self._match.variables))
 
     def _range(self, variable: Variable) -> Ids:
         """Give the terms that the pattern alone gives one of its variables."""

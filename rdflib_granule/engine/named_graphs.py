@@ -15,10 +15,9 @@ from rdflib_granule.engine.conditions import Condition
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.spellings import found_by
-from rdflib_granule.engine.stated import stated_matches, with_quads
 from rdflib_granule.engine.supplies import BY_NAME, Supplied, Supplies
 from rdflib_granule.engine.table import UNIT, Table, coalesced
-from rdflib_granule.engine.triple_patterns import Match, sampled
+from rdflib_granule.engine.triple_patterns import Match, sampled_growth, stated_matches, with_quads
 from rdflib_granule.entailment.graph_pruning import graphs_about, graphs_that_infer, graphs_using
 from rdflib_granule.entailment.relation import grouped, union_of
 from rdflib_granule.entailment.snapshot import View
@@ -70,8 +69,7 @@ class GraphMatch(Match):
     def growth(self, table: Table) -> float:
         if self._graph not in table.columns:
             return super().growth(table)
-        sample = sampled(table.only(self.variables))
-        return sum(block.size for block in self.blocks(sample)) / sample.size
+        return sampled_growth(self.blocks, table.only(self.variables))
 
 
 class InGraphs(Operator):

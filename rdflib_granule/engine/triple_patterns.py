@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping
 from typing import Final
 
 import numpy as np
@@ -12,12 +12,12 @@ from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.paths import End, Paths
 from rdflib_granule.engine.spellings import (
+    NormalForms,
     both_spellings,
     either_object,
     either_subject,
     normal_form,
 )
-from rdflib_granule.engine.stated import stated_matches, with_quads
 from rdflib_granule.engine.supplies import Supplies
 from rdflib_granule.engine.table import Table, coalesced
 from rdflib_granule.entailment.reasoner import Reasoner
@@ -25,7 +25,9 @@ from rdflib_granule.entailment.relation import Relation, grouped, union_of
 from rdflib_granule.entailment.vocabulary import NOTHING, ORDINARY, THING
 from rdflib_granule.sparql.algebra import Triple
 from rdflib_granule.sparql.writer import Writer
-from rdflib_granule.storage.ids import ANY, Ids, Mask, O, P, Rows, S, ids_of, repeated
+from rdflib_granule.storage.ids import ANY, Ids, Mask, O, P, Positions, Rows, S, ids_of, repeated
+from rdflib_granule.storage.lexical import has_typed_strings
+from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.search import IdSet
 from rdflib_granule.storage.table import FEW_PREDICATES
 
@@ -227,14 +229,20 @@ class Match(Operator):
             return _USUAL_DEGREE if is_narrowed else size
         if self._has_one_relation and not is_narrowed:
             return self._relation(ANY, ANY).size
-        sample = sampled(sample)
         if is_narrowed:
-            return sum(block.size for block in self.blocks(sample)) / sample.size
+            return sampled_growth(self.blocks, sample)
+        sample = _sampled(sample)
         relation = self._reasoner.named if predicate in self._supplies else self._reasoner.listed
         return sum(relation(id_).size for id_ in sample[predicate].tolist()) / sample.size
 
 
-def sampled(table: Table) -> Table:
+def sampled_growth(join: Callable[[Table], Iterator[Table]], table: Table) -> float:
+    """Give the mean number of rows that `join` makes of one row, over a sample of the table."""
+    sample = _sampled(table)
+    return sum(block.size for block in join(sample)) / sample.size
+
+
+def _sampled(table: Table) -> Table:
     count = min(table.size, _SAMPLE) if table.columns else 1
     return table if count == table.size else table.take(np.arange(count) * table.size // count)
 
@@ -248,3 +256,44 @@ def _extended(
     else:
         for rows, values in relation.follow(keys, backward):
             yield table.take(rows).with_column(variable, values)
+
+
+def stated_matches(
+    execution: Execution, quads: QuadSet, patterns: Rows, forms: NormalForms
+) -> Iterator[tuple[Positions, Rows]]:
+    """Give the quads that match, and for each its pattern's row. All bind the same columns.
+
+    An object is found by either spelling, and once where a subject has both.
+    """
+    terms = execution.terms
+    if not forms and not has_typed_strings(terms):
+        yield from quads.join_in_blocks(patterns)
+        return
+
+    def unless_stated_as(rows: Positions, found: Rows, objects: Ids) -> tuple[Positions, Rows]:
+        twins = found.copy()
+        twins[:, O] = objects
+        kept = (found[:, O] == objects) | ~quads.test(twins)
+        return rows[kept], found[kept]
+
+    if not patterns[:, O].any():
+        for rows, found in quads.join_in_blocks(patterns):
+            yield unless_stated_as(rows, found, execution.plain(found[:, O]))
+        return
+    first, second = patterns.copy(), patterns.copy()
+    first[:, O], second[:, O] = both_spellings(terms, patterns[:, O], forms)
+    yield from quads.join_in_blocks(first)
+    twinned = (first[:, O] != second[:, O]).nonzero()[0]
+    for rows, found in quads.join_in_blocks(second[twinned]):
+        yield unless_stated_as(twinned[rows], found, first[twinned[rows], O])
+
+
+def with_quads(table: Table, rows: Positions, found: Rows, open_: Mapping[int, Variable]) -> Table:
+    """Give those rows of the table, each with the variables at the open places of its quad."""
+    columns: dict[Variable, Ids] = {}
+    agrees = np.ones(len(found), np.bool_)
+    for place, variable in open_.items():
+        column = np.ascontiguousarray(found[:, place])
+        if columns.setdefault(variable, column) is not column:
+            agrees &= columns[variable] == column
+    return Table(table.take(rows).columns | columns, len(rows)).where(agrees)

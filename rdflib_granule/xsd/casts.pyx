@@ -40,9 +40,11 @@ from rdflib_granule.xsd.value cimport (
 from base64 import b16encode, b64encode
 from decimal import Decimal
 
-from rdflib_granule.xsd.datatypes import ROWS, iri
+from rdflib.namespace import XSD
 
-cdef int NORMALIZED_STRING = ROWS[iri("normalizedString")]
+from rdflib_granule.xsd.datatypes import ROWS
+
+cdef int NORMALIZED_STRING = ROWS[XSD.normalizedString]
 cdef bytes TO_SPACES = bytes.maketrans(b"\t\n\r", b"   ")
 
 

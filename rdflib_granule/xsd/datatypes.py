@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from rdflib.namespace import RDF, XSD
 from rdflib.term import URIRef
 
 from rdflib_granule.xsd.value import Kind
-
-NAMESPACE: Final = "http://www.w3.org/2001/XMLSchema#"
 
 
 class Datatype(NamedTuple):
@@ -21,11 +20,6 @@ class Datatype(NamedTuple):
     #: A regular expression for the whole text.
     pattern: str | None = None
     needs_zone: bool = False
-
-
-def iri(name: str) -> URIRef:
-    """Give the IRI of a name in the XML Schema namespace."""
-    return URIRef(NAMESPACE + name)
 
 
 #: The characters that may start an XML name, and those that may follow (XML 1.0, productions 4
@@ -46,47 +40,47 @@ _NAME: Final = f"{_one_of(NAME_START)}{_one_of(NAME_PART)}*"
 
 _TABLE: Final = (
     # One for each kind, in the order of the kinds.
-    Datatype(iri("string"), Kind.STRING),
-    Datatype(URIRef("http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"), Kind.TAGGED),
-    Datatype(iri("boolean"), Kind.BOOLEAN),
-    Datatype(iri("integer"), Kind.INTEGER),
-    Datatype(iri("decimal"), Kind.DECIMAL),
-    Datatype(iri("float"), Kind.FLOAT),
-    Datatype(iri("double"), Kind.DOUBLE),
-    Datatype(iri("dateTime"), Kind.DATE_TIME),
-    Datatype(iri("date"), Kind.DATE),
-    Datatype(iri("gYearMonth"), Kind.G_YEAR_MONTH),
-    Datatype(iri("gYear"), Kind.G_YEAR),
-    Datatype(iri("time"), Kind.TIME),
-    Datatype(iri("gMonthDay"), Kind.G_MONTH_DAY),
-    Datatype(iri("gMonth"), Kind.G_MONTH),
-    Datatype(iri("gDay"), Kind.G_DAY),
-    Datatype(iri("duration"), Kind.DURATION),
-    Datatype(iri("yearMonthDuration"), Kind.YEAR_MONTH_DURATION),
-    Datatype(iri("dayTimeDuration"), Kind.DAY_TIME_DURATION),
-    Datatype(iri("anyURI"), Kind.ANY_URI),
-    Datatype(iri("hexBinary"), Kind.HEX_BINARY),
-    Datatype(iri("base64Binary"), Kind.BASE64_BINARY),
+    Datatype(XSD.string, Kind.STRING),
+    Datatype(RDF.langString, Kind.TAGGED),
+    Datatype(XSD.boolean, Kind.BOOLEAN),
+    Datatype(XSD.integer, Kind.INTEGER),
+    Datatype(XSD.decimal, Kind.DECIMAL),
+    Datatype(XSD.float, Kind.FLOAT),
+    Datatype(XSD.double, Kind.DOUBLE),
+    Datatype(XSD.dateTime, Kind.DATE_TIME),
+    Datatype(XSD.date, Kind.DATE),
+    Datatype(XSD.gYearMonth, Kind.G_YEAR_MONTH),
+    Datatype(XSD.gYear, Kind.G_YEAR),
+    Datatype(XSD.time, Kind.TIME),
+    Datatype(XSD.gMonthDay, Kind.G_MONTH_DAY),
+    Datatype(XSD.gMonth, Kind.G_MONTH),
+    Datatype(XSD.gDay, Kind.G_DAY),
+    Datatype(XSD.duration, Kind.DURATION),
+    Datatype(XSD.yearMonthDuration, Kind.YEAR_MONTH_DURATION),
+    Datatype(XSD.dayTimeDuration, Kind.DAY_TIME_DURATION),
+    Datatype(XSD.anyURI, Kind.ANY_URI),
+    Datatype(XSD.hexBinary, Kind.HEX_BINARY),
+    Datatype(XSD.base64Binary, Kind.BASE64_BINARY),
     # Their restrictions.
-    Datatype(iri("long"), Kind.INTEGER, -(2**63), 2**63 - 1),
-    Datatype(iri("int"), Kind.INTEGER, -(2**31), 2**31 - 1),
-    Datatype(iri("short"), Kind.INTEGER, -(2**15), 2**15 - 1),
-    Datatype(iri("byte"), Kind.INTEGER, -(2**7), 2**7 - 1),
-    Datatype(iri("unsignedLong"), Kind.INTEGER, 0, 2**64 - 1),
-    Datatype(iri("unsignedInt"), Kind.INTEGER, 0, 2**32 - 1),
-    Datatype(iri("unsignedShort"), Kind.INTEGER, 0, 2**16 - 1),
-    Datatype(iri("unsignedByte"), Kind.INTEGER, 0, 2**8 - 1),
-    Datatype(iri("positiveInteger"), Kind.INTEGER, least=1),
-    Datatype(iri("nonNegativeInteger"), Kind.INTEGER, least=0),
-    Datatype(iri("nonPositiveInteger"), Kind.INTEGER, greatest=0),
-    Datatype(iri("negativeInteger"), Kind.INTEGER, greatest=-1),
-    Datatype(iri("dateTimeStamp"), Kind.DATE_TIME, needs_zone=True),
-    Datatype(iri("normalizedString"), Kind.STRING, pattern=r"[^\t\n\r]*"),
-    Datatype(iri("token"), Kind.STRING, pattern=r"(?:[^\t\n\r ]+(?: [^\t\n\r ]+)*)?"),
-    Datatype(iri("language"), Kind.STRING, pattern=r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*"),
-    Datatype(iri("NMTOKEN"), Kind.STRING, pattern=f"{_one_of(NAME_PART)}+"),
-    Datatype(iri("Name"), Kind.STRING, pattern=_NAME),
-    Datatype(iri("NCName"), Kind.STRING, pattern=f"(?!.*:){_NAME}"),
+    Datatype(XSD.long, Kind.INTEGER, -(2**63), 2**63 - 1),
+    Datatype(XSD.int, Kind.INTEGER, -(2**31), 2**31 - 1),
+    Datatype(XSD.short, Kind.INTEGER, -(2**15), 2**15 - 1),
+    Datatype(XSD.byte, Kind.INTEGER, -(2**7), 2**7 - 1),
+    Datatype(XSD.unsignedLong, Kind.INTEGER, 0, 2**64 - 1),
+    Datatype(XSD.unsignedInt, Kind.INTEGER, 0, 2**32 - 1),
+    Datatype(XSD.unsignedShort, Kind.INTEGER, 0, 2**16 - 1),
+    Datatype(XSD.unsignedByte, Kind.INTEGER, 0, 2**8 - 1),
+    Datatype(XSD.positiveInteger, Kind.INTEGER, least=1),
+    Datatype(XSD.nonNegativeInteger, Kind.INTEGER, least=0),
+    Datatype(XSD.nonPositiveInteger, Kind.INTEGER, greatest=0),
+    Datatype(XSD.negativeInteger, Kind.INTEGER, greatest=-1),
+    Datatype(XSD.dateTimeStamp, Kind.DATE_TIME, needs_zone=True),
+    Datatype(XSD.normalizedString, Kind.STRING, pattern=r"[^\t\n\r]*"),
+    Datatype(XSD.token, Kind.STRING, pattern=r"(?:[^\t\n\r ]+(?: [^\t\n\r ]+)*)?"),
+    Datatype(XSD.language, Kind.STRING, pattern=r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*"),
+    Datatype(XSD.NMTOKEN, Kind.STRING, pattern=f"{_one_of(NAME_PART)}+"),
+    Datatype(XSD.Name, Kind.STRING, pattern=_NAME),
+    Datatype(XSD.NCName, Kind.STRING, pattern=f"(?!.*:){_NAME}"),
 )
 
 #: Each datatype by its row. The row of a kind's own datatype is the number of the kind.

@@ -1,8 +1,8 @@
 """Evaluates expressions over whole columns. Zero stands for an error, as it does for unbound.
 
-`compiler` makes a `Program` of an expression, out of `nodes`, `predicates` and the functions in
-`functions`, `strings` and `extensions`. A program runs on batches of values, which an `Evaluator`
-reads from the dictionary. `accumulators` and `ordering` take such batches too.
+`compiler` makes a `Program` of an expression, out of `value_nodes`, `boolean_nodes` and the
+functions in `functions`, `strings` and `extensions`. A program runs on batches of values, which an
+`Evaluator` reads from the dictionary. `accumulators` and `ordering` take such batches too.
 """
 
 from __future__ import annotations

@@ -1,8 +1,8 @@
 from collections.abc import Iterable
-from typing import final
 
 from rdflib_granule.engine.expressions.evaluator import Evaluator
 from rdflib_granule.engine.expressions.program import Program
+from rdflib_granule.sparql.algebra import Aggregate
 from rdflib_granule.storage.ids import Ids
 
 class Accumulator:
@@ -16,22 +16,4 @@ class Accumulator:
     ) -> None: ...
     def results(self, count: int) -> Ids: ...
 
-@final
-class Count(Accumulator):
-    def __new__(cls, evaluator: Evaluator) -> Count: ...
-
-@final
-class Sample(Accumulator):
-    def __new__(cls, evaluator: Evaluator) -> Sample: ...
-
-@final
-class Extreme(Accumulator):
-    def __init__(self, evaluator: Evaluator, is_greatest: bool) -> None: ...
-
-@final
-class Sum(Accumulator):
-    def __init__(self, evaluator: Evaluator, is_average: bool) -> None: ...
-
-@final
-class Concatenation(Accumulator):
-    def __init__(self, evaluator: Evaluator, separator: str) -> None: ...
+def accumulator_for(aggregate: Aggregate, evaluator: Evaluator) -> Accumulator: ...

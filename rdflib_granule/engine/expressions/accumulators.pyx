@@ -331,3 +331,15 @@ cdef class Concatenation(Accumulator):
                 memcpy(end, separator, gap)
         set_text(out, STRING, end, size)
         return 0
+
+
+def accumulator_for(aggregate, evaluator):
+    """Make the accumulator that computes an `Aggregate` of the algebra."""
+    name = aggregate.function
+    if name in ("SUM", "AVG"):
+        return Sum(evaluator, is_average=name == "AVG")
+    if name in ("MIN", "MAX"):
+        return Extreme(evaluator, is_greatest=name == "MAX")
+    if name == "GROUP_CONCAT":
+        return Concatenation(evaluator, aggregate.separator)
+    return Count(evaluator) if name == "COUNT" else Sample(evaluator)

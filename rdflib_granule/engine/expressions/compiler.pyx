@@ -10,7 +10,7 @@ from functools import partial
 
 from rdflib.term import URIRef, Variable
 
-from rdflib_granule.engine.expressions import functions, nodes, predicates, strings
+from rdflib_granule.engine.expressions import boolean_nodes, functions, strings, value_nodes
 from rdflib_granule.engine.expressions.extensions import function_named
 from rdflib_granule.engine.expressions.program import Program
 from rdflib_granule.errors import LimitExceeded
@@ -44,7 +44,7 @@ def compiled(*expressions):
     """Give a program that evaluates these expressions, for any request on any store."""
     cdef Compiler compiler = Compiler()
     roots = tuple([compiler.node(expression) for expression in expressions])
-    is_input = len(roots) == 1 and type(roots[0]) is nodes.Input
+    is_input = len(roots) == 1 and type(roots[0]) is value_nodes.Input
     return Program(roots, tuple(compiler.inputs), compiler.is_repeatable, is_input)
 
 
@@ -78,13 +78,15 @@ cdef class Compiler:
 
     cdef object node(self, object expression):
         if type(expression) is Variable or type(expression) is Aggregate:
-            return nodes.Input(self._column(expression))
+            return value_nodes.Input(self._column(expression))
         if type(expression) is Exists:
-            return predicates.Exists(self._column(expression))
+            # The caller evaluates it, and leaves its input unbound where it is false.
+            result = value_nodes.Input(self._column(expression))
+            return boolean_nodes.KindTest("BOUND", result, True)
         if type(expression) is not Call:
             if self._arena is None:
                 self._arena = Arena()
-            return nodes.Constant(expression, self._arena)
+            return value_nodes.Constant(expression, self._arena)
         if self._depth == MAX_DEPTH:
             raise LimitExceeded(f"an expression is nested over {<int>MAX_DEPTH:,} levels deep")
         self._depth += 1
@@ -102,34 +104,34 @@ cdef class Compiler:
         name, arguments = call.function, call.arguments
         if type(name) is URIRef:
             self.is_repeatable &= len(arguments) > 0
-            return nodes.Extension(partial(function_named, name), self._nodes(arguments))
+            return value_nodes.Extension(partial(function_named, name), self._nodes(arguments))
         if name in ("&&", "||"):
             return self._connective(call)
         if name == "IN":
-            return self._among(arguments[0], arguments[1:])
+            return self._in(arguments[0], arguments[1:])
         if is_arithmetic(call):
             return self._arithmetic(call)
         operands = self._nodes(arguments)
         if name in ("<", "<=", ">", ">="):
-            return predicates.Comparison(name, *operands)
+            return boolean_nodes.Comparison(name, *operands)
         if name in ("=", "!="):
-            node = predicates.Equal(*operands, have_ids(operands))
-            return node if name == "=" else predicates.Not(node)
+            node = boolean_nodes.Equal(*operands, have_ids(operands))
+            return node if name == "=" else boolean_nodes.Not(node)
         if name == "!":
-            return predicates.Not(*operands)
+            return boolean_nodes.Not(*operands)
         if name == "SAMETERM":
-            return predicates.SameTerm(*operands, have_ids(operands))
+            return boolean_nodes.SameTerm(*operands, have_ids(operands))
         if name in ("BOUND", "ISIRI", "ISBLANK", "ISLITERAL"):
-            return predicates.KindTest(name, *operands, have_ids(operands))
+            return boolean_nodes.KindTest(name, *operands, have_ids(operands))
         if name == "IF":
-            return nodes.If(*operands)
+            return value_nodes.If(*operands)
         if name == "COALESCE":
-            return nodes.Coalesce(operands)
+            return value_nodes.Coalesce(operands)
         if name in VOLATILE:
             self.is_repeatable = False
         if name == "BNODE" and operands:
-            name, operands = "NAMED_BNODE", (*operands, nodes.Input(self._column(SOLUTION)))
-        return nodes.Apply(FUNCTIONS[name](), operands)
+            name, operands = "NAMED_BNODE", (*operands, value_nodes.Input(self._column(SOLUTION)))
+        return value_nodes.Apply(FUNCTIONS[name](), operands)
 
     cdef object _arithmetic(self, object expression):
         symbols, operands = [], []
@@ -138,13 +140,13 @@ cdef class Compiler:
             expression, right = expression.arguments
             operands.append(right)
         operands.append(expression)
-        return nodes.Arithmetic("".join(symbols[::-1]), self._nodes(operands[::-1]))
+        return value_nodes.Arithmetic("".join(symbols[::-1]), self._nodes(operands[::-1]))
 
-    cdef object _among(self, object operand, object choices):
+    cdef object _in(self, object operand, object choices):
         if type(operand) is Variable and len(choices) <= SHORT_LIST:
             tests = [self.node(Call("=", (operand, choice))) for choice in choices]
-            return tests[0] if len(tests) == 1 else predicates.Connective(True, tests)
-        return predicates.Among(self.node(operand), self._nodes(choices))
+            return tests[0] if len(tests) == 1 else boolean_nodes.Connective(True, tests)
+        return boolean_nodes.In(self.node(operand), self._nodes(choices))
 
     cdef object _connective(self, object call):
         """Read `?x = 1 || ?x = 2` as an IN, and `?x != 1 && ?x != 2` as a NOT IN."""
@@ -158,16 +160,16 @@ cdef class Compiler:
                     choices.setdefault(left, []).append(right)
                     continue
             others.append(self.node(operand))
-        lists = [self._among(variable, terms) for variable, terms in choices.items()]
+        lists = [self._in(variable, terms) for variable, terms in choices.items()]
         if not is_or:
-            lists = [predicates.Not(node) for node in lists]
-        return predicates.Connective(is_or, lists + others)
+            lists = [boolean_nodes.Not(node) for node in lists]
+        return boolean_nodes.Connective(is_or, lists + others)
 
 
 cdef bint have_ids(tuple operands) except -1:
     """Tell whether each is an input or an IRI, whose id is at hand and mostly says enough."""
     for node in operands:
-        if type(node) is not nodes.Input:
-            if type(node) is not nodes.Constant or type(node.term) is not URIRef:
+        if type(node) is not value_nodes.Input:
+            if type(node) is not value_nodes.Constant or type(node.term) is not URIRef:
                 return False
     return True

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rdflib.term import Node, URIRef
+from rdflib.term import Literal, Node, URIRef
 
-from rdflib_granule.engine import spatial
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions.functions import Cast, Custom, Function
-from rdflib_granule.errors import QueryError
+from rdflib_granule.errors import GeometryError, QueryError
 from rdflib_granule.geometry.vocabulary import GEOF
 from rdflib_granule.geometry.vocabulary import PREDICATES as SPATIAL
+from rdflib_granule.geometry.wkt import holds, load_shapely, shape_of
 from rdflib_granule.sparql.algebra import Call, Service
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.workarounds import custom_function
@@ -21,22 +21,22 @@ from rdflib_granule.xsd.datatypes import ROWS
 
 
 def require_functions(algebra: object) -> None:
-    """Refuse an unregistered function, whether or not a row would reach it."""
+    """Raise `QueryError` if the algebra calls an unknown function, even where no row would."""
     remote: set[int] = set()  # What a SERVICE calls is for its endpoint to know.
     for node in walk(algebra):
         if type(node) is Service:
             remote.update(map(id, walk(node)))
         elif type(node) is Call and type(node.function) is URIRef and id(node) not in remote:
             if node.function in SPATIAL:
-                spatial.check_call(node)
+                _check_spatial_call(node)
             elif node.function not in ROWS and not custom_function(node.function):
                 raise _unknown(node.function)
 
 
 def function_named(iri: URIRef, execution: Execution) -> Function:
-    """Give what an IRI calls in this request."""
+    """Give the function that an IRI names in this request, or raise `QueryError`."""
     if iri in SPATIAL:
-        return Custom(partial(spatial.relate, iri))
+        return Custom(partial(_relate_shapes, iri))
     if registered := custom_function(iri):
         return Custom(_on_terms(iri, *registered, execution))
     if iri not in ROWS:
@@ -50,6 +50,28 @@ def _unknown(iri: URIRef) -> QueryError:
         known = ", ".join(name.removeprefix(GEOF) for name in SPATIAL)
         problem += f"; of GeoSPARQL's, only these are built in: {known}"
     return QueryError(problem)
+
+
+def _check_spatial_call(call: Call) -> None:
+    """Raise `QueryError` for a GeoSPARQL call with a wrong arity or a constant that is no shape."""
+    load_shapely()
+    if len(call.arguments) != 2:
+        raise QueryError(f"<{call.function}> takes 2 arguments, not {len(call.arguments)}")
+    for position, argument in enumerate(call.arguments, 1):
+        if isinstance(argument, Literal | URIRef):
+            try:
+                shape_of(argument)
+            except GeometryError as error:
+                raise QueryError(f"argument {position} of <{call.function}>: {error}") from error
+
+
+def _relate_shapes(function: URIRef, one: Node, other: Node) -> bool | None:
+    """Apply a GeoSPARQL relation. Give None, SPARQL's error, if either term is no geometry."""
+    try:
+        shapes = shape_of(one), shape_of(other)
+    except GeometryError:
+        return None
+    return holds(function, *shapes)
 
 
 def _on_terms(

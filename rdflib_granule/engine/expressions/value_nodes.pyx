@@ -19,7 +19,7 @@ ctypedef int (*Operation)(Value*, const Value*, const Value*, Arena) except -1
 
 @cython.final
 cdef class Input(Node):
-    """A variable or an aggregate."""
+    """A column that the caller supplies: a variable, an aggregate or the result of an EXISTS."""
 
     cdef Py_ssize_t _column
 

@@ -30,24 +30,6 @@ cdef dict KINDS = {"ISIRI": IRI, "ISBLANK": BLANK, "ISLITERAL": LITERAL}
 
 
 @cython.final
-cdef class Exists(Node):
-    """EXISTS, which the caller has evaluated: an input that is 1 or 0."""
-
-    cdef Py_ssize_t _column
-
-    def __init__(self, Py_ssize_t column):
-        self._column, self.is_cheap = column, True
-        self.make_room(0, ())
-
-    cdef int truths(self, Evaluator evaluator, Batch batch, uint8_t* out) except -1:
-        cdef Py_ssize_t row
-        for row in range(batch.size):
-            if batch.live[row]:
-                out[row] = batch.inputs[self._column * batch.stride + row] != 0
-        return 0
-
-
-@cython.final
 cdef class Not(Node):
     cdef Node _operand
 
@@ -220,7 +202,7 @@ cdef class SameTerm(Node):
 
 
 cdef bint are_one_string(TermDictionary terms, uint32_t left, uint32_t right) except -1:
-    """Tell `"a"` and `"a"^^xsd:string`. Comparing the texts first spares most lookups."""
+    """Tell whether these are `"a"` and `"a"^^xsd:string`. Unequal texts need no lookup."""
     cdef Entry one, other
     if left & KIND != LITERAL or right & KIND != LITERAL:
         return False
@@ -232,7 +214,7 @@ cdef bint are_one_string(TermDictionary terms, uint32_t left, uint32_t right) ex
 
 
 @cython.final
-cdef class Among(Node):
+cdef class In(Node):
     """IN. Its constants are found by their hashes, and its other choices are tried in turn."""
 
     cdef Node _operand
