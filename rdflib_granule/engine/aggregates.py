@@ -21,7 +21,7 @@ _IDENTITY: Final = compiled(Variable("value"))
 
 
 class Grouping:
-    """The groups and aggregates of a query, ready for any data."""
+    """A query's GROUP BY keys and aggregates, compiled once for use on any data."""
 
     def __init__(self, query: Select) -> None:
         self._keys = [(variable, compiled(each)) for each, variable in query.group_by]

@@ -17,12 +17,12 @@ _EQUALITIES: Final = ("=", "SAMETERM", "IN")
 
 
 def conjuncts(conditions: Conditions) -> Conditions:
-    """Take every outermost `&&` apart."""
+    """Split conditions at every outermost `&&`."""
     return tuple(flattened("&&", conditions))
 
 
 def _is_volatile(call: Call) -> bool:
-    """A user's function with no argument has no other use than to give new values."""
+    """Tell whether a call may give a new value each time, as a user's with no argument may."""
     return call.function in VOLATILE or (is_custom(call) and not call.arguments)
 
 
@@ -64,7 +64,7 @@ class Condition:
 
     @lazy
     def choices(self) -> dict[Variable, Choice]:
-        """If it only compares variables with terms, the choices of which a row must meet one."""
+        """For a disjunction of `?variable = term` tests, each variable's terms; else empty."""
         choices: dict[Variable, Choice] = {}
         for each in flattened("||", (self.expression,)):
             if type(each) is not Call or each.function not in _EQUALITIES:
@@ -85,7 +85,7 @@ class Condition:
 
     @lazy
     def equalities(self) -> list[Equality]:
-        """The ways in which it gives one variable's value from those of the others."""
+        """Each reading of the condition as an `Equality` that a join can use."""
         call = self.expression
         if not self.is_portable or type(call) is not Call or call.function not in _EQUALITIES:
             return []
@@ -99,12 +99,12 @@ class Condition:
         return found
 
 
-def analysed(conditions: Conditions) -> list[Condition]:
-    return list(map(Condition, conjuncts(conditions)))
+def conditions_of(expressions: Conditions) -> list[Condition]:
+    return list(map(Condition, conjuncts(expressions)))
 
 
-class Schedule:
-    """Finds for each condition the first of some steps after which its variables cannot change."""
+class FilterPlacement:
+    """Filter placement: puts each condition after the last step that may bind its variables."""
 
     def __init__(self, bound: Iterable[Variable]) -> None:
         self._bound = set(bound)

@@ -121,6 +121,8 @@ def _is_costly(triple: Triple) -> bool:
 
 
 class Conjunction(Operator):
+    """Joins a table with triple patterns, and applies each check once its variables are bound."""
+
     def __init__(
         self,
         execution: Execution,

@@ -47,7 +47,7 @@ def seek(
     match: Match,
     unbound: set[Variable],
 ) -> Seek | None:
-    """Give the step that joins a pattern by way of a condition, if there is one."""
+    """Give a step that uses the condition to look up the pattern's matches, or None."""
     open_ = match.variables & unbound
     given = match.variables - open_ - match.execution.constants.keys()
     if (choices := condition.choices) and open_.issuperset(choices):
@@ -56,13 +56,13 @@ def seek(
             choices = {variable: _with_strings_as_terms(c) for variable, c in choices.items()}
         is_scan = not given and match.is_scan(unbound)
         if any(choice.equal for choice in choices.values()):
-            return _Among(match, condition, expressions(), choices) if is_scan else None
+            return _TermSeek(match, condition, expressions(), choices) if is_scan else None
         is_few = sum(len(choice.same) for choice in choices.values()) <= _FEW_TERMS
         if is_few or not given or match.is_scan(unbound):
-            return _Among(match, condition, expressions(), choices)
+            return _TermSeek(match, condition, expressions(), choices)
     for equality in () if given else condition.equalities:
         if equality.variable in open_ and unbound.isdisjoint(mentioned(equality.other)):
-            return _Equal(match, condition, expressions(), equality)
+            return _ValueSeek(match, condition, expressions(), equality)
     return None
 
 
@@ -71,7 +71,7 @@ def _has_derived_strings(terms: TermDictionary) -> bool:
 
 
 def _with_strings_as_terms(choice: Choice) -> Choice:
-    """Only a literal of a type derived from `xsd:string` equals a string that it is not."""
+    """Move strings from `equal` to `same`, which holds while no derived string type is stored."""
     same, equal = list(choice.same), list[Literal]()
     for term in choice.equal:
         (same if term.datatype is None or term.datatype == _STRING else equal).append(term)
@@ -125,7 +125,7 @@ class Seek(Operator):
                 yield execution.merged(stored.without(self), {variable: stored[self]})
 
 
-class _Among(Seek):
+class _TermSeek(Seek):
     """Looks up the terms of `=`, `sameTerm` and IN, or of several such joined by `||`."""
 
     def __init__(
@@ -165,7 +165,7 @@ class _Among(Seek):
             done[variable] = terms
 
 
-class _Equal(Seek):
+class _ValueSeek(Seek):
     """Joins by value: looks up the terms that equal what each row gives."""
 
     def __init__(
@@ -175,11 +175,11 @@ class _Equal(Seek):
         self._equality = equality
 
     @lazy
-    def _by_value(self) -> _ByValue:
+    def _by_value(self) -> _IndexedSolutions:
         variable, key, _, _ = self._equality
         terms = self._range(variable)
         terms = terms[is_literal(terms)] if key == variable else terms
-        return _ByValue(Table({variable: terms}, len(terms)), self._equality, self._expressions)
+        return _IndexedSolutions(Table({variable: terms}, len(terms)), self._equality, self._expressions)
 
     def _blocks(self, table: Table) -> Iterator[Table]:
         variable, key, other, is_identity = self._equality
@@ -208,7 +208,7 @@ class _ValueIndex:
         return self._indexes[single].join(equality_keys(self._terms, wanted, single))
 
 
-class _ByValue:
+class _IndexedSolutions:
     """Solutions, indexed by the value of an equality's key."""
 
     def __init__(self, solutions: Table, equality: Equality, expressions: Expressions) -> None:
@@ -237,9 +237,9 @@ class ValueJoin(Operator):
         return f"join by the values of {other} and {key}"
 
     @lazy
-    def _by_value(self) -> _ByValue:
+    def _by_value(self) -> _IndexedSolutions:
         solutions = concatenated(self.children[0].run(self.execution.start))
-        return _ByValue(solutions, self._equality, self._expressions)
+        return _IndexedSolutions(solutions, self._equality, self._expressions)
 
     def _run(self, table: Table) -> Iterator[Table]:
         return self._by_value.joined(table, self._expressions.values(self._equality.other, table))

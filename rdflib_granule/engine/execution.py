@@ -74,11 +74,11 @@ class Options:
 
 
 class RepliesDoNotCombine(Exception):
-    """Rows already passed on cannot be squared with a later reply, so the query must start over."""
+    """An endpoint's reply cannot be joined with rows already given, so the query starts over."""
 
 
-def with_fewer_replies(work: Callable[[Options], T], options: Options) -> T:
-    """Call `work`, and if need be again, with each SERVICE asked once and for everything."""
+def retry_without_bindings(work: Callable[[Options], T], options: Options) -> T:
+    """Call `work`. On `RepliesDoNotCombine`, call it again with SERVICE sending no bindings."""
     try:
         return work(options)
     except RepliesDoNotCombine:
@@ -137,7 +137,7 @@ class Execution:
         self._is_cancelled = True
 
     def check(self, rows: int = 0) -> None:
-        """Stop if time is up, or if a step that has made this many rows has made too many."""
+        """Raise `LimitExceeded` if time is up, or if a step's `rows` are over `max_rows`."""
         options = self.options
         if self._is_cancelled:
             raise KeyboardInterrupt
@@ -149,7 +149,7 @@ class Execution:
         options.check_time()
 
     def plain(self, ids: Ids) -> Ids:
-        """Give ids that are equal where SPARQL sees one term: `"a"` is `"a"^^xsd:string`."""
+        """Replace each `"a"^^xsd:string` by the id of `"a"`, which to SPARQL is one term."""
         return respelled(self.terms, ids, typed=False) if has_typed_strings(self.terms) else ids
 
     def merged(self, table: Table, columns: Mapping[Any, Ids]) -> Table:

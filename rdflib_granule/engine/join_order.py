@@ -21,7 +21,7 @@ _SMALL_PRODUCT: Final = 4096
 def in_order(
     parts: Sequence[a.Pattern], conditions: Sequence[Condition], terms: TermDictionary
 ) -> list[a.Pattern]:
-    """Start from what is likely to be small, and go on to parts that are linked with it."""
+    """Sort a join's parts: first the likely smallest, then those that share its variables."""
     chosen = {v for each in conditions if len(each.choices) == 1 for v in each.choices}
     links = [each.variables for each in conditions if each.equalities]
 
@@ -30,7 +30,7 @@ def in_order(
             return 0
         if isinstance(part, a.Select):
             return 1
-        return 4 if isinstance(part, a.Service) else 2 if _names_an_end(part, chosen) else 3
+        return 4 if isinstance(part, a.Service) else 2 if _is_selective(part, chosen) else 3
 
     ready, waiting = list[a.Pattern](), list[a.Pattern]()
     for part in parts:
@@ -50,7 +50,7 @@ def in_order(
 
 
 def _suppliers(parts: list[a.Pattern], terms: TermDictionary) -> list[int]:
-    """Give the places of the parts that go first, for the sake of terms that they supply."""
+    """Give the indexes of the parts whose VALUES or BIND terms the others should get first."""
     supplies = {at: found for at, part in enumerate(parts) if (found := Supplied().add(part).to())}
     if not supplies or (list(supplies) == [0] and type(parts[0]) is a.Values):
         return list(supplies)
@@ -88,7 +88,7 @@ def _awaits_endpoint(pattern: a.Pattern) -> bool:
 
 
 @recursive
-def _names_an_end(pattern: a.Pattern, chosen: Collection[Variable]) -> bool:
+def _is_selective(pattern: a.Pattern, chosen: Collection[Variable]) -> bool:
     """Tell whether some subject or object is given, or `chosen`, in every way of matching."""
     pending = [pattern]
     while pending:
@@ -98,7 +98,7 @@ def _names_an_end(pattern: a.Pattern, chosen: Collection[Variable]) -> bool:
                 if any(type(end) is not Variable or end in chosen for end in ends):
                     return True
             case a.Union(parts):
-                if all(_names_an_end(part, chosen) for part in parts):
+                if all(_is_selective(part, chosen) for part in parts):
                     return True
             case a.Join(parts):
                 pending += parts

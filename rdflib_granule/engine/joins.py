@@ -62,7 +62,7 @@ class Bind(Operator):
 
 
 class Optional(Operator):
-    """`read` are the only columns that the child may read or bind."""
+    """OPTIONAL, as a left join with the child, which reads and binds only the columns `read`."""
 
     def __init__(self, child: Operator, read: Collection[Hashable]) -> None:
         super().__init__(child.execution, child)
@@ -80,15 +80,12 @@ class Optional(Operator):
         others = table.without(*self._read)
         for block in coalesced(self._extended(table.only(self._read).numbered(self))):
             rows, block = block[self], block.without(self)
-            if len(others.columns) > WIDE and _is_a_permutation(rows, table.size):
+            if len(others.columns) > WIDE and len(rows) == table.size == len(distinct(rows)):
+                # Each row comes once, so sorting the few new columns spares moving all others.
                 kept, block = others, block.take(rows.argsort())
             else:
                 kept = others.take(rows)
             yield Table(kept.columns | block.columns, block.size)
-
-
-def _is_a_permutation(rows: Ids, size: int) -> bool:
-    return len(rows) == size == len(distinct(rows))
 
 
 class Scoped(Operator):
@@ -115,7 +112,7 @@ class Scoped(Operator):
 
 
 class Minus(Scoped):
-    """`certain` are the shared variables that the child always binds, and `uncertain` the rest."""
+    """MINUS. Of the shared variables, the child always binds `certain`, but not `uncertain`."""
 
     def __init__(self, child: Operator, certain: Variables, uncertain: Variables) -> None:
         super().__init__(child, uncertain)
@@ -157,14 +154,11 @@ class Uncorrelated(Operator):
         if self._found is None:
             if table is self.execution.start:
                 for block in self.solutions():
-                    yield self.execution.merged(block, _filled(table, block.size))
+                    given = {key: ids.repeat(block.size) for key, ids in table.columns.items()}
+                    yield self.execution.merged(block, given)
                 return
             self._found = concatenated(self.solutions())
         yield from joined_with(self.execution, table, self._found, self._sorted)
-
-
-def _filled(row: Table, size: int) -> dict[Variable, Ids]:
-    return {key: column.repeat(size) for key, column in row.columns.items()}
 
 
 class KeyIndex:

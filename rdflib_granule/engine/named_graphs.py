@@ -73,7 +73,7 @@ class GraphMatch(Match):
 
 
 class InGraphs(Operator):
-    """`plan` plans the pattern for one graph, or for the graphs in a variable's column."""
+    """GRAPH. `plan` plans its pattern for one graph, or for the graphs in a variable's column."""
 
     def __init__(
         self,
@@ -190,8 +190,9 @@ class InGraphs(Operator):
         while pending:
             match node := pending.pop():
                 case a.Bgp(triples):
-                    for holders in (h for each in triples for h in self._holders(each, table)):
-                        kept &= True if holders is None else holders.test(graphs)
+                    for triple in triples:
+                        for allowed in self._candidate_graphs(triple, table):
+                            kept &= True if allowed is None else allowed.test(graphs)
                 case a.Join(parts):
                     pending += parts
                 case a.Union(parts):
@@ -202,7 +203,7 @@ class InGraphs(Operator):
                     kept &= self._may_match(inner, graphs, UNIT)
         return kept
 
-    def _holders(self, triple: a.Triple, table: Table) -> Iterator[IdSet | None]:
+    def _candidate_graphs(self, triple: a.Triple, table: Table) -> Iterator[IdSet | None]:
         """Give sets of graphs outside each of which a triple pattern has no match."""
         snapshot, terms, path = self.execution.snapshot, self.execution.terms, triple.predicate
         if any(type(part) is a.Repeat and part.times != "+" for part in walk(path)):

@@ -94,8 +94,8 @@ class TransitiveClosure(Filtered):
     scan = Relation.scan
 
 
-class Deep(Relation):
-    """The same pairs, from a relation that may be nested to any depth."""
+class _StackSafe(Relation):
+    """Wraps a relation so that, however deeply relations nest, no call overflows the stack."""
 
     def __init__(self, inner: Relation, execution: Execution) -> None:
         self._inner, self._execution, self._size = inner, execution, inner.size
@@ -149,11 +149,14 @@ def _then(first: _Reach, second: _Reach) -> _Reach:
 
 
 class Paths:
+    """Turns the property paths over one graph into relations."""
+
     def __init__(self, execution: Execution, reasoner: Reasoner) -> None:
         self._execution, self._reasoner = execution, reasoner
         self._is_deep = False
 
     def relation(self, path: a.Path, subject: End, obj: End, anywhere: bool) -> Relation:
+        """Give the path's pairs. If `anywhere`, zero steps also match terms not in the graph."""
         terms = self._execution.terms
         self._is_deep = len(list(walk(path))) > _SHALLOW_PIECES
         relation, may_stay = self._reach(path, subject.term, obj.term)
@@ -183,7 +186,7 @@ class Paths:
         if not self._is_deep:
             return reach
         self._execution.check()
-        return _Reach(Deep(reach.relation, self._execution), reach.may_stay)
+        return _Reach(_StackSafe(reach.relation, self._execution), reach.may_stay)
 
     def _reach(self, path: a.Path, subject: int = ANY, obj: int = ANY) -> _Reach:
         if isinstance(path, Identifier):

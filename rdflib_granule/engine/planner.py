@@ -14,7 +14,7 @@ from typing import Final, TypeAlias
 from rdflib.term import Variable
 
 from rdflib_granule.engine import joins
-from rdflib_granule.engine.conditions import Condition, Schedule, analysed
+from rdflib_granule.engine.conditions import Condition, FilterPlacement, conditions_of
 from rdflib_granule.engine.conjunction import Check, Conjunction, MakeMatch
 from rdflib_granule.engine.equality_joins import ValueJoin, seek
 from rdflib_granule.engine.execution import Execution
@@ -43,6 +43,8 @@ _REORDERED_JOINS: Final = 4
 
 @dataclass(frozen=True)
 class Planner:
+    """Makes the operators for the patterns in one scope of a query."""
+
     execution: Execution
     #: The graph to read, or the variable that holds each row's graph.
     graph: int | Variable
@@ -151,7 +153,7 @@ class Planner:
         return replace(self, supplies=Supplied(self.supplies).add(pattern).to())
 
     def _group(self, pattern: Link, is_first: bool, early: Sequence[Condition]) -> Operator:
-        base, links = _unchained(pattern)
+        base, links = _split_group(pattern)
         hidden = set() if is_first else set(mentioned(pattern)) - always_bound(base) - self.pinned
         if not hidden:
             return self._pipeline(base, links, is_first, early)
@@ -165,11 +167,11 @@ class Planner:
     ) -> Operator:
         """Plan a pattern and the links that follow it, with each condition as early as it fits."""
         scope = set(in_scope(base))
-        schedule, steps = Schedule(self.execution.constants), []
-        schedule.add_step(scope, always_bound(base))
+        placement, steps = FilterPlacement(self.execution.constants), []
+        placement.add_step(scope, always_bound(base))
         for link in links:
             if isinstance(link, a.Filter):
-                schedule.add_conditions(analysed(link.conditions))
+                placement.add_conditions(conditions_of(link.conditions))
                 continue
             if isinstance(link, a.Extend):
                 variables = {link.variable}
@@ -177,13 +179,13 @@ class Planner:
                 variables = set(in_scope(link if isinstance(link, a.Join) else link.right))
             steps.append((link, variables & scope))
             may_bind = () if isinstance(link, a.Minus) else variables
-            schedule.add_step(may_bind, always_bound(link) if type(link) is a.Join else ())
+            placement.add_step(may_bind, always_bound(link) if type(link) is a.Join else ())
             scope.update(may_bind)
-        schedule.add_conditions(late)
+        placement.add_conditions(late)
 
-        plans = [self._filtered(base, is_first, schedule.after[0])]
+        plans = [self._filtered(base, is_first, placement.after[0])]
         supplied = Supplied(self.supplies).add(base) if steps else Supplied()
-        for (link, shared), conditions in zip(steps, schedule.after[1:], strict=True):
+        for (link, shared), conditions in zip(steps, placement.after[1:], strict=True):
             if isinstance(link, a.Join):
                 tested = link, *(each.expression for each in conditions)
                 plans.append(self._given(supplied, tested)._filtered(link, False, conditions))
@@ -209,7 +211,7 @@ class Planner:
             plan = self._given(supplied, right).plan(right, False)
             return joins.Minus(plan, certain, shared - certain)
         read = mentioned((link.right, link.conditions))
-        planner, conditions = self._given(supplied, read), analysed(link.conditions)
+        planner, conditions = self._given(supplied, read), conditions_of(link.conditions)
         by_value = None if shared else planner._by_value(link.right, False, conditions)
         plan = by_value or planner._filtered(link.right, False, conditions)
         supplied.add(link.right)
@@ -222,14 +224,14 @@ class Planner:
         if not is_first:
             # Rows from outside may share no variable with a view, and would be crossed with it.
             ordered.sort(key=lambda part: type(part) is Materialized)
-        schedule, scopes = Schedule(self.execution.constants), list(map(in_scope, ordered))
+        placement, scopes = FilterPlacement(self.execution.constants), list(map(in_scope, ordered))
         for part, scope in zip(ordered, scopes, strict=True):
             # A view's answers are only candidates, which the triple patterns thin out cheaply.
             is_final = early and type(part) is not Materialized
-            schedule.add_step(scope, always_bound(part) if is_final else ())
-        schedule.add_conditions(early)
+            placement.add_step(scope, always_bound(part) if is_final else ())
+        placement.add_conditions(early)
         steps, supplied, known = list[Operator](), Supplied(self.supplies), set[Variable]()
-        for part, scope, conditions in zip(ordered, scopes, schedule.after, strict=True):
+        for part, scope, conditions in zip(ordered, scopes, placement.after, strict=True):
             planner = self._given(supplied, part)
             is_apart = steps and known.isdisjoint(scope)
             by_value = planner._by_value(part, is_first, conditions) if is_apart else None
@@ -276,7 +278,7 @@ class Planner:
         return expressions
 
 
-def _unchained(pattern: Link) -> tuple[a.Pattern, list[Link | a.Join]]:
+def _split_group(pattern: Link) -> tuple[a.Pattern, list[Link | a.Join]]:
     """Give the start of a group, and what follows it in order. A `Join` has only its new parts."""
     chain: list[Link | a.Join] = []
     rest: a.Pattern = pattern

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 import numpy as np
 from rdflib.term import Variable
 
-from rdflib_granule.engine.execution import Execution, Options, with_fewer_replies
+from rdflib_granule.engine.execution import Execution, Options, retry_without_bindings
 from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.planner import Planner
@@ -42,22 +42,25 @@ class Answer(NamedTuple):
 
 @depth_guarded
 def answer(query: Query, snapshot: Snapshot, graph: int, options: Options) -> Answer:
+    """Evaluate a query with `graph` as its default. Raises `QueryError` or `LimitExceeded`."""
+
     def attempt(options: Options) -> Answer:
         execution = Execution(snapshot, graph, options, query.dataset, query.base)
         return answer_by(Planner.of(execution), query)
 
-    return with_fewer_replies(attempt, options)
+    return retry_without_bindings(attempt, options)
 
 
 def answer_by(planner: Planner, query: Query) -> Answer:
+    """Like `answer`, with the caller's own planner."""
     execution = planner.execution
     require_functions(query.body)
-    plan = planner.selection(sought(query))
+    plan = planner.selection(select_of(query))
     return answer_from(concatenated(plan.run(execution.start)), query, execution, plan)
 
 
-def sought(query: Query) -> Select:
-    """Give the solutions that a query needs, which for ASK is any one."""
+def select_of(query: Query) -> Select:
+    """Give the SELECT that finds a query's solutions: for ASK, only the first."""
     if query.form == "ASK" and query.body.limit != 0:
         return replace(query.body, limit=1, order_by=())
     return query.body

@@ -31,7 +31,7 @@ BATCH: Final = 1000
 
 
 class RemoteJoin:
-    """With several endpoints, the pattern's solutions must be a set, and each counts once.
+    """A bind join with a pattern at endpoints. If they are several, its solutions must be a set.
 
     `gave_blanks` are the URLs whose blank nodes are in use. A label holds within one reply, so
     further blank nodes from there could not be told from those.
@@ -105,14 +105,14 @@ class RemoteJoin:
                 if endpoint.url in self._gave_blanks:
                     raise RepliesDoNotCombine
                 self._gave_blanks.add(endpoint.url)
-            return self._reunited(endpoint, rows, keys) if blank_replies > 1 else rows
+            return self._refetched(endpoint, rows, keys) if blank_replies > 1 else rows
 
         replies = in_parallel(ask, self._endpoints)
         if len(replies) == 1:
             return replies[0]
         return list(dict.fromkeys(row for reply in replies for row in reply))
 
-    def _reunited(self, endpoint: Endpoint, rows: list[Row], keys: Keys) -> list[Row]:
+    def _refetched(self, endpoint: Endpoint, rows: list[Row], keys: Keys) -> list[Row]:
         """Ask again, in one request, for the bindings that led to blank nodes."""
         places = list(map(self._variables.index, keys))
         bindings = [tuple(row[at] for at in places) for row in rows]

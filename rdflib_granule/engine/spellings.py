@@ -1,4 +1,4 @@
-"""The stored literals that one literal of a request finds.
+"""Matches a query's literal with the other stored spellings of the same literal.
 
 In SPARQL `"a"` and `"a"^^xsd:string` are one term, though a store may hold both. And rdflib
 rewrites literals as it makes them, `"01"` to `"1"`, so a literal that a request spells also finds

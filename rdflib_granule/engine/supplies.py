@@ -22,7 +22,7 @@ BY_NAME: Final = frozenset(map(term_of, (THING, NOTHING, *QUADRATIC))).union(DIR
 
 
 class Supply:
-    """What a request's own text can give one variable."""
+    """The terms that VALUES and BIND can give one variable; any IRI too if `makes_iris`."""
 
     def __init__(self, spelled: Iterable[a.Term | None], makes_iris: bool = False) -> None:
         self._spelled, self._makes_iris = list(spelled), makes_iris
@@ -106,7 +106,7 @@ class Supplied:
         self._found.setdefault(variable, []).append(supply)
 
     def _assign(self, expression: a.Expression, variable: Variable) -> None:
-        """A term that is only passed on from the data is not supplied."""
+        """Note what a BIND supplies: not the terms that it only passes on from the data."""
         if expression == variable:
             return
         nodes = list(walk(expression))

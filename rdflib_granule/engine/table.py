@@ -16,7 +16,7 @@ WIDE: Final = 16
 
 
 class Table:
-    """A column's key is a variable, or any private object. A missing column is all unbound."""
+    """`size` solutions, as columns by variable or private key. A missing column is all unbound."""
 
     __slots__ = ("columns", "size")
 

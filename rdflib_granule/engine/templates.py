@@ -49,6 +49,7 @@ def instantiate(
 
 
 def well_formed(rows: Rows) -> Rows:
+    """Drop the quads that RDF forbids, such as those with a literal subject."""
     kinds = rows & KIND
     is_rdf = (kinds[:, S] != LITERAL) & (kinds[:, P] == IRI) & (kinds[:, G] != LITERAL)
     return rows.compress(is_rdf, axis=0)

@@ -38,7 +38,7 @@ _USUAL_DEGREE: Final = 10
 
 
 class Match(Operator):
-    """Each of the pattern's variables must be bound in all rows of a table, or missing from it.
+    """Matches a triple pattern, each variable of which a table binds in all rows or in none.
 
     `nodes` are variables that only ever hold subjects or objects of the graph. The variables of
     `supplies` are bound, and their terms count as named by the pattern.

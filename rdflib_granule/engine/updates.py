@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from rdflib.term import URIRef
 
-from rdflib_granule.engine.execution import Execution, Options, with_fewer_replies
+from rdflib_granule.engine.execution import Execution, Options, retry_without_bindings
 from rdflib_granule.engine.expressions.extensions import require_functions
 from rdflib_granule.engine.planner import Planner
 from rdflib_granule.engine.spellings import both_spellings, normal_form
@@ -37,7 +37,10 @@ def updated(
     options: Options,
     fetch: Fetch,
 ) -> Snapshot:
-    """Operations that name no graph read `graph`, or the union if None, and write `default`."""
+    """Give the snapshot after an update, or raise the error of the operation that fails.
+
+    Operations that name no graph read `graph`, or the union if None, and write `default`.
+    """
     for operation in update:
         updater = _Updater(snapshot, graph, default, options, fetch)
         snapshot = snapshot.with_contents(updater.run(operation))
@@ -54,7 +57,7 @@ class _Updater:
 
     def run(self, operation: Modify | Manage) -> Contents:
         if isinstance(operation, Modify):
-            return with_fewer_replies(partial(self._modify, operation), self._options)
+            return retry_without_bindings(partial(self._modify, operation), self._options)
         if operation.action == "LOAD" and not self._options.may_load:
             raise EndpointForbidden(f"LOAD may not read <{operation.source}>: it is switched off")
         try:

@@ -12,7 +12,7 @@ ABSENT = 0xFFFFFFFF
 
 
 class Kind(IntEnum):
-    """The meaning of a row (a, b)."""
+    """The kinds of fact, each with what its row (a, b) states."""
 
     SUBSUMED = 0  # a lies within b
     DISJOINT = 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import os
+from array import array
 from collections import OrderedDict
 from collections.abc import Iterable
 from pathlib import Path
@@ -197,8 +198,6 @@ def _memberships(groups: Iterable[ArrayLike]) -> Uint32s:
 
 
 def _bitmap(ids: Uint32s) -> FrozenBitMap:
-    from array import array
-
     from pyroaring import FrozenBitMap
 
     return FrozenBitMap(array("I", np.sort(ids).tobytes()))

@@ -38,6 +38,7 @@ def too_new(name: object, version: int) -> StoreTooNew:
 
 @contextmanager
 def as_store_error(doing: str) -> Iterator[None]:
+    """Turn an `OSError` into a `StoreError` that says what could not be done."""
     try:
         yield
     except OSError as error:
@@ -55,7 +56,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, NDArray[Any]], about: object) -> int:
-    """Replace the file, whole or not at all. Give a checksum that stands for all of it."""
+    """Replace the file atomically and give a checksum of all of it, or raise `StoreError`."""
     unfinished = path.with_name(f"{path.name}.unfinished")
     try:
         with as_store_error(f"write {path}"):
@@ -91,7 +92,7 @@ def _write(file: IO[bytes], arrays: Mapping[str, NDArray[Any]], about: object) -
 
 
 class ArrayFile:
-    """Its arrays are read-only views of the file, and keep it mapped for as long as they live."""
+    """Maps a file, or raises `StoreError`. Its arrays are read-only views that keep it mapped."""
 
     def __init__(self, path: Path) -> None:
         with as_store_error(f"read {path}"), path.open("rb") as file:

@@ -12,7 +12,7 @@ from typing import Final, NamedTuple, TypeAlias
 
 from rdflib.term import Identifier, Variable
 
-from rdflib_granule.engine.conditions import Condition, analysed
+from rdflib_granule.engine.conditions import Condition, conditions_of
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions.compiler import SOLUTION, compiled
 from rdflib_granule.engine.join_order import in_order
@@ -45,7 +45,7 @@ class _Place(NamedTuple):
 
 
 class RowPlanner:
-    """`given` are the variables that the caller binds. They count as constants."""
+    """Plans one pattern. The variables that the caller binds are `given`, and act as constants."""
 
     def __init__(self, given: Iterable[Variable]) -> None:
         self._given = frozenset(given)
@@ -119,7 +119,7 @@ class RowPlanner:
     ) -> Step:
         left = pattern.left if isinstance(pattern, a.LeftJoin | a.Minus) else pattern.pattern
         if isinstance(pattern, a.Filter):
-            conditions = [*conditions, *analysed(pattern.conditions)]
+            conditions = [*conditions, *conditions_of(pattern.conditions)]
         early, late = self._split(conditions, left)
         then = self._filtered(late, place, then)
         match pattern:
@@ -128,7 +128,7 @@ class RowPlanner:
                 then = steps.Bind(self._expression(expression, place), self.slot(variable), then)
             case a.LeftJoin(_, right):
                 spare = self._slot_of(object())
-                inside, between = self._split(analysed(pattern.conditions), right)
+                inside, between = self._split(conditions_of(pattern.conditions), right)
                 matched = self._filtered(between, place, steps.Matched(spare, then))
                 first = self._plan(right, place.after(left), matched, inside)
                 then = steps.Optional(first, spare, then)
@@ -147,7 +147,7 @@ class RowPlanner:
         return self._plan(parts[0], place, rest, early)
 
     def _split(self, conditions: Conditions, pattern: a.Pattern) -> tuple[Conditions, Conditions]:
-        """Part the conditions that the pattern's solutions settle from those that must wait."""
+        """Give the conditions that can be tested on the pattern's solutions, and the others."""
         known = always_bound(pattern) | self._given if conditions else self._given
         early = [each for each in conditions if each.is_portable and each.variables <= known]
         return early, [each for each in conditions if each not in early]

@@ -12,7 +12,7 @@ from rdflib.term import Literal, Variable
 from rdflib_granule.engine.execution import Execution, Options
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.modifiers import Modifiers
-from rdflib_granule.engine.queries import Answer, answer_from, sought
+from rdflib_granule.engine.queries import Answer, answer_from, select_of
 from rdflib_granule.engine.rowwise.planner import RowPlanner
 from rdflib_granule.engine.rowwise.search import NeedsBlocks, Search
 from rdflib_granule.engine.spellings import normal_form
@@ -33,11 +33,11 @@ _PLANS_A_SHAPE: Final = 8
 
 
 class Plan:
-    """`constants` are those of the query's text. `given` are the variables of `initBindings`."""
+    """A query's steps, made from its text's `constants` and its `given` initial bindings."""
 
     def __init__(self, query: a.Query, constants: Sequence[a.Term], given: Sequence[Variable]):
         _require_support(query)
-        body = sought(query)
+        body = select_of(query)
         pattern = body.pattern if body.values is None else a.join(body.values, body.pattern)
         rest = replace(body, pattern=a.Bgp(), values=None)
         self._query = query
