@@ -175,11 +175,11 @@ class _ValueSeek(Seek):
         self._equality = equality
 
     @lazy
-    def _by_value(self) -> _IndexedSolutions:
+    def _by_value(self) -> _ByValue:
         variable, key, _, _ = self._equality
         terms = self._range(variable)
         terms = terms[is_literal(terms)] if key == variable else terms
-        return _IndexedSolutions(Table({variable: terms}, len(terms)), self._equality, self._expressions)
+        return _ByValue(Table({variable: terms}, len(terms)), self._equality, self._expressions)
 
     def _blocks(self, table: Table) -> Iterator[Table]:
         variable, key, other, is_identity = self._equality
@@ -208,7 +208,7 @@ class _ValueIndex:
         return self._indexes[single].join(equality_keys(self._terms, wanted, single))
 
 
-class _IndexedSolutions:
+class _ByValue:
     """Solutions, indexed by the value of an equality's key."""
 
     def __init__(self, solutions: Table, equality: Equality, expressions: Expressions) -> None:
@@ -237,9 +237,9 @@ class ValueJoin(Operator):
         return f"join by the values of {other} and {key}"
 
     @lazy
-    def _by_value(self) -> _IndexedSolutions:
+    def _by_value(self) -> _ByValue:
         solutions = concatenated(self.children[0].run(self.execution.start))
-        return _IndexedSolutions(solutions, self._equality, self._expressions)
+        return _ByValue(solutions, self._equality, self._expressions)
 
     def _run(self, table: Table) -> Iterator[Table]:
         return self._by_value.joined(table, self._expressions.values(self._equality.other, table))

@@ -11,8 +11,8 @@ from rdflib.term import Variable
 from rdflib_granule.engine.execution import Execution
 from rdflib_granule.engine.expressions import Expressions
 from rdflib_granule.engine.operator import Operator, pipeline
-from rdflib_granule.engine.table import WIDE, Table, coalesced, concatenated, table_of
-from rdflib_granule.sparql.algebra import Expression, Term
+from rdflib_granule.engine.table import WIDE, Table, coalesced, concatenated
+from rdflib_granule.sparql.algebra import Expression
 from rdflib_granule.sparql.writer import Writer
 from rdflib_granule.storage.ids import BLOCK, Ids, Packed, Positions, pack
 from rdflib_granule.storage.search import distinct
@@ -202,11 +202,9 @@ def joined_with(
 
 
 class Values(Uncorrelated):
-    def __init__(
-        self, execution: Execution, variables: Variables, rows: Collection[Collection[Term | None]]
-    ) -> None:
+    def __init__(self, execution: Execution, table: Table) -> None:
         super().__init__(execution)
-        self._table, self.estimate = table_of(execution.terms, variables, rows), len(rows)
+        self._table, self.estimate = table, table.size
 
     def solutions(self) -> Iterator[Table]:
         return self._table.blocks()

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
+from rdflib_granule.engine import joins
 from rdflib_granule.engine.execution import Execution
-from rdflib_granule.engine.joins import Uncorrelated
 from rdflib_granule.engine.table import UNIT, Table
 from rdflib_granule.sparql.algebra import Expression, Values
 from rdflib_granule.sparql.writer import Writer
@@ -22,16 +21,13 @@ class Materialized(Values):
     settled: tuple[Expression, ...] = ()
 
 
-class ViewScan(Uncorrelated):
+class ViewScan(joins.Values):
     def __init__(self, execution: Execution, source: Materialized) -> None:
-        super().__init__(execution)
-        self._source, self.estimate = source, source.table.size
+        super().__init__(execution, source.table)
+        self._source = source
 
     def label(self, writer: Writer) -> str:
         source = self._source
         label = " ".join([f"answers of view {source.view!r}", *map(writer.term, source.variables)])
         settled = " ".join(map(writer.expression, source.settled))
         return f"{label}, which settle {settled}" if settled else label
-
-    def solutions(self) -> Iterator[Table]:
-        return self._source.table.blocks()

@@ -27,7 +27,7 @@ from rdflib_granule.engine.operator import Operator
 from rdflib_granule.engine.paths import can_unfold, unfolded
 from rdflib_granule.engine.subqueries import with_conditions, with_supplied_terms
 from rdflib_granule.engine.supplies import Supplied, Supplies
-from rdflib_granule.engine.table import Table
+from rdflib_granule.engine.table import Table, table_of
 from rdflib_granule.engine.triple_patterns import Match
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import always_bound, in_scope, is_grouped, mentioned, walk
@@ -97,7 +97,7 @@ class Planner:
             case Materialized():
                 plan: Operator = ViewScan(execution, pattern)
             case a.Values(variables, rows):
-                plan = joins.Values(execution, variables, rows)
+                plan = joins.Values(execution, table_of(execution.terms, variables, rows))
             case a.Select():
                 pattern, early = with_conditions(pattern, early)
                 plan = self.selection(pattern)
