@@ -7,6 +7,9 @@ from dataclasses import replace
 from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql.algebra import Manage, Modify
 from rdflib_granule.sparql.analysis import transformed
+from rdflib_granule.sparql.grammar.queries import FORMS
+from rdflib_granule.sparql.grammar.updates import OPERATIONS
+from rdflib_granule.sparql.malformed import WrongForm
 from rdflib_granule.sparql.parsing import parse_query, parse_update, scan_query
 from tests.sparql.reading_back import assert_read_back
 
@@ -60,7 +63,13 @@ def readings(parse, texts, count):
             found.append(parse(text, PREFIXES))
         except QueryError as error:
             errors.append((error, text))
-    assert all(0 <= error.loc <= len(text) and "line" in str(error) for error, text in errors)
+    other_kind = OPERATIONS if parse is parse_query else FORMS
+    for error, text in errors:
+        if isinstance(error, WrongForm):  # No one place is to blame.
+            assert text.startswith(other_kind), text
+        else:
+            assert 0 <= error.loc <= len(text), text
+            assert "line" in str(error), text
     assert min(len(found), len(errors)) > count / 6
     return set(found)
 
