@@ -2,9 +2,9 @@
 
 For each, `tests/test_workarounds.py` has a test that fails once rdflib no longer needs it.
 
-Two stay in compiled code, for speed. `storage/terms.pyx` and `sparql/scanner.pyx` fill the slots
-of a `Literal` themselves, since its constructor is slow and respells the text. The first also
-reads them, since its properties are written in Python.
+One stays in compiled code, for speed. `storage/terms.pyx` fills the slots of a `Literal` itself,
+since its constructor is slow and respells the text. It also reads them, since its properties are
+written in Python.
 
 Two subclass rdflib's plugins, which are slow to import, so they stay where they are used.
 `files/rdflib_parsers.py` overrides `newLiteral` and `nodeOrLiteral`, which respell literals, and

@@ -37,6 +37,11 @@ class Format(str, Enum):
     NTRIPLES = "ntriples"
 
 
+class ReportSyntax(str, Enum):
+    TEXT = "text"
+    JSON = "json"
+
+
 FORMAT_OF_SUFFIX = {
     ".csv": Format.CSV,
     ".json": Format.JSON,
@@ -60,12 +65,16 @@ def flag(name: str, text: str) -> Any:
     return typer.Option(name, help=text)
 
 
+def valued(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
 def number(name: str, least: int, text: str) -> Any:
     return typer.Option(name, metavar="N", min=least, help=text)
 
 
 def repeated(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"{text} May be repeated.")
+    return valued(name, metavar, f"{text} May be repeated.")
 
 
 DataFiles = Annotated[
@@ -93,7 +102,7 @@ Entailment = Annotated[Regime, typer.Option("--entailment", help="What to infer.
 NoReflexive = Annotated[
     bool, flag("--no-reflexive", "Infer no term under itself, unless by way of a cycle.")
 ]
-# So that a script can give all commands the same options of reasoning.
+# Accepted and ignored, so that a script can give every command the same options.
 IdleNoReflexive = Annotated[bool, flag("--no-reflexive", "For `infer`; it changes no answer here.")]
 RuleFiles = Annotated[list[Path] | None, repeated("--rules", "FILE", "Also infer by these rules.")]
 OutputFormat = Annotated[
@@ -105,20 +114,23 @@ OutputFormat = Annotated[
         "By default as the suffix of -o says, or else a table, or Turtle for a graph.",
     ),
 ]
+ReportFormat = Annotated[
+    ReportSyntax | None,
+    typer.Option("--format", help="By default JSON if -o ends in .json, or else text."),
+]
 OutputFile = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
 ]
 SparkMaster = Annotated[
-    str | None,
-    typer.Option("--master", metavar="URL", help="Spark's master; by default all local cores."),
+    str | None, valued("--master", "URL", "Spark's master; by default all local cores.")
 ]
 OutputFolder = Annotated[
     str | None,
-    typer.Option(
+    valued(
         "--output-folder",
-        metavar="URL",
-        help="Have Spark's executors write a new folder: N-Triples, or Parquet if so named.",
+        "URL",
+        "Have Spark's executors write a new folder: N-Triples, or Parquet if so named.",
     ),
 ]
 Timeout = Annotated[
@@ -142,7 +154,7 @@ def _supply_contexts(ctx: typer.Context, pairs: list[str] | None) -> None:
 
 
 def _iri_and_file(pair: str) -> tuple[str, str]:
-    """Either may hold an equals sign, so split where a file begins."""
+    """Split IRI=FILE. Either may hold an equals sign, so take the first file that exists."""
     splits = [(pair[:at], pair[at + 1 :]) for at in range(1, len(pair) - 1) if pair[at] == "="]
     if not splits:
         raise InvalidArgument(f"--context takes IRI=FILE, not {pair!r}")
@@ -211,6 +223,10 @@ def check_spark_options(
         raise InvalidArgument("give either -o or --output-folder")
 
 
+def is_url(source: str) -> bool:
+    return source.startswith(("http://", "https://"))
+
+
 def read_query(text: str | None, file: Path | None) -> str:
     """The query given by -q or by -f. Exactly one of them must be given."""
     if text is not None and file is None:
@@ -225,6 +241,7 @@ def read_optional_query(text: str | None, file: Path | None) -> str | None:
 
 
 def read_text(file: Path) -> str:
+    """Read UTF-8 from a file, or from standard input for `-`. Raises `InvalidArgument`."""
     try:
         content = sys.stdin.buffer.read() if file == Path("-") else file.read_bytes()
         return content.decode("utf-8-sig")
@@ -237,6 +254,11 @@ def read_text(file: Path) -> str:
 def chosen_format(format: Format | None, output: Path | None) -> Format | None:
     """The format asked for by name or by suffix; None leaves the choice to the result."""
     return chosen_syntax(format, output, FORMAT_OF_SUFFIX)
+
+
+def wants_json(format: ReportSyntax | None, output: Path | None) -> bool:
+    of_suffix = {".json": ReportSyntax.JSON, ".txt": ReportSyntax.TEXT}
+    return chosen_syntax(format, output, of_suffix) is ReportSyntax.JSON
 
 
 def refuse_data_suffix(output: Path | None, written: str) -> None:

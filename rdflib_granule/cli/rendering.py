@@ -10,15 +10,15 @@ from rdflib_granule.cli import serializers
 from rdflib_granule.cli.options import Format
 from rdflib_granule.cli.text_table import table
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.sparql import solutions
+from rdflib_granule.sparql import result_formats
 from rdflib_granule.store.plugin import GranuleStore
 from rdflib_granule.store.views import stated
 
-_ROW_WRITERS = {
-    Format.JSON: solutions.as_json,
-    Format.CSV: solutions.as_csv,
-    Format.TSV: solutions.as_tsv,
-    Format.XML: solutions.as_xml,
+_RESULT_FORMATS = {
+    Format.JSON: result_formats.JSON,
+    Format.CSV: result_formats.CSV,
+    Format.TSV: result_formats.TSV,
+    Format.XML: result_formats.XML,
 }
 _GRAPH_WRITERS: dict[Format, Callable[[Graph], str]] = {
     Format.JSON: serializers.json_ld,
@@ -36,28 +36,29 @@ def render_result(
     if result.type == "ASK":
         return render_boolean(bool(result.askAnswer), format)
     names = [str(variable) for variable in result.vars or ()]
-    return render_rows(names, cast("solutions.Rows", result), format, prefixes)
+    return render_rows(names, cast("result_formats.Rows", result), format, prefixes)
 
 
 def render_rows(
-    names: Sequence[str], rows: solutions.Rows, format: Format | None, prefixes: Mapping[str, str]
+    names: Sequence[str],
+    rows: result_formats.Rows,
+    format: Format | None,
+    prefixes: Mapping[str, str],
 ) -> Iterable[str]:
-    _refuse_graph_format(format)
+    """Give the rows in a W3C results format, or by default as a table."""
     if format is None or format is Format.TABLE:
         return table(names, rows, prefixes)
-    return _ROW_WRITERS[format](names, rows)
+    return _result_format(format).rows(names, rows)
 
 
 def render_boolean(answer: bool, format: Format | None) -> Iterable[str]:
-    _refuse_graph_format(format)
-    if format is Format.JSON:
-        return [solutions.boolean_as_json(answer)]
-    if format is Format.XML:
-        return [solutions.boolean_as_xml(answer)]
-    return [solutions.boolean_as_text(answer)]
+    if format is None or format is Format.TABLE:
+        return ["true\n" if answer else "false\n"]
+    return [_result_format(format).boolean(answer)]
 
 
 def render_graph(graph: Graph, format: Format | None, prefixes: Mapping[str, str]) -> Iterable[str]:
+    """Give the stated triples, by default as Turtle. Raises `InvalidArgument` if it cannot."""
     format = format or Format.TURTLE
     if format not in _GRAPH_WRITERS:
         return render_rows(["subject", "predicate", "object"], graph, format, prefixes)
@@ -72,9 +73,10 @@ def render_graph(graph: Graph, format: Format | None, prefixes: Mapping[str, str
     return [text.strip("\n") + "\n"]
 
 
-def _refuse_graph_format(format: Format | None) -> None:
-    if format is Format.TURTLE or format is Format.NTRIPLES:
+def _result_format(format: Format) -> result_formats.ResultFormat:
+    if format not in _RESULT_FORMATS:
         raise InvalidArgument(
             f"{format.value} is for graphs, as CONSTRUCT and DESCRIBE give; "
             "use --format table, json, csv, tsv or xml"
         )
+    return _RESULT_FORMATS[format]

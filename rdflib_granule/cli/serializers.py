@@ -42,7 +42,7 @@ def turtle(graph: Graph) -> str:
 
 
 def json_ld(graph: Graph) -> str:
-    """In expanded form, with a node for each subject."""
+    """Give the graph as expanded JSON-LD, with a node object for each subject."""
     nodes: dict[Node, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for subject, predicate, obj in graph:
         if predicate == RDF.type and not isinstance(obj, Literal):

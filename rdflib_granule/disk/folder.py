@@ -70,7 +70,7 @@ def destroy(path: Path) -> None:
 
 class Folder:
     def __init__(self, path: Path, initial: State | None = None) -> None:
-        """Open the store to read; or, given what a new store would hold, to write."""
+        """Open the store to read. With `initial`, the state of a new store, open it to write."""
         self.path = path
         self._lock: WriterLock | None = None
         try:
@@ -134,6 +134,7 @@ class Folder:
         sync_folder(self.path.parent)
 
     def is_behind(self) -> bool:
+        """Tell whether there may have been a commit since `catch_up`."""
         return self._stamp.read() != self._seen
 
     def catch_up(self) -> State | None:
@@ -171,12 +172,8 @@ class Folder:
             terms.tails.extend(tails)
             quads = quads.flipped(np.frombuffer(flips, np.uint32).reshape(-1, 4))
             self._journal_bytes += len(stems) + len(tails) + len(flips)
-        self._settle(
-            State(terms, Contents(quads, head.union), head.prefixes), head, Extent.of(terms)
-        )
-
-    def _settle(self, state: State, head: Head, extent: Extent) -> None:
-        self.state, self._head, self._extent = state, head, extent
+        state = State(terms, Contents(quads, head.union), head.prefixes)
+        self.state, self._head, self._extent = state, head, Extent.of(terms)
 
     def commit(
         self,
@@ -191,7 +188,7 @@ class Folder:
         # After a failed commit that landed all the same, only a whole snapshot is safe.
         commit = self._difference(state, extent, head) if head == self._head else None
         if commit is None:
-            contents = Contents(state.contents.quads.merged(), state.contents.union)
+            contents = Contents(contents.quads.merged(), contents.union)
             index(contents)
             state = state._replace(contents=contents)
             head = self._write_snapshot(head.generation + 1, state, extent)
@@ -199,12 +196,12 @@ class Folder:
             head = head._replace(
                 commits=head.commits + 1,
                 commits_checksum=commit.checksum(head.commits_checksum),
-                union=state.contents.union,
-                prefixes=state.prefixes,
+                union=contents.union,
+                prefixes=prefixes,
             )
         self._in_doubt.append(head)
         self._journal.write(head, commit, self._stamp.renew)
-        self._settle(state, head, extent)
+        self.state, self._head, self._extent = state, head, extent
         self._in_doubt.clear()
         self._journal_bytes = 0 if commit is None else self._journal_bytes + sum(map(len, commit))
         if commit is None:
@@ -248,7 +245,7 @@ class Folder:
         return Head(generation, checksum, 0, 0, union, state.prefixes)
 
     def _remove_snapshots_but(self, generation: int) -> None:
-        """Readers keep the ones that they have mapped. Where that forbids deleting, it can wait."""
+        """Delete old snapshots. If a reader's mapping forbids that, it is tried again later."""
         for path in _own_files(self.path):
             if ".snapshot" in path.suffixes and path != self._snapshot_path(generation):
                 with suppress(OSError):

@@ -88,7 +88,7 @@ class Journal:
 
     @contextmanager
     def transaction(self, writes: bool = False) -> Iterator[None]:
-        """While a reading transaction lasts, no commit lands and so no snapshot is deleted."""
+        """Hold a transaction. While one reads, no commit lands and so no snapshot is deleted."""
         with self._translating_errors(), self._connection:
             if writes:
                 self._connection.execute("PRAGMA synchronous = EXTRA")
@@ -115,6 +115,7 @@ class Journal:
             raise self._damaged("it ends inside a page")
 
     def commits(self, head: Head, since: Head | None) -> list[Commit]:
+        """Give the commits after `since`, or all. Raises `StoreDamaged` on a wrong checksum."""
         done, checksum = (0, 0) if since is None else (since.commits, since.commits_checksum)
         query = "SELECT stems, tails, flips FROM commits WHERE number > ? ORDER BY number"
         commits = list(map(Commit._make, self._connection.execute(query, [done])))

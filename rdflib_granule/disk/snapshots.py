@@ -38,6 +38,7 @@ def _name(order: Order) -> str:
 
 
 def write_snapshot(path: Path, terms: TermDictionary, extent: Extent, table: QuadTable) -> int:
+    """Write the table, its indexes and the terms below `extent`. Give the checksum of the file."""
     arrays: dict[str, NDArray[Any]] = {}
     seeds = {}
     for name, stop in extent._asdict().items():

@@ -10,7 +10,7 @@ from typing import Any, Final
 from rdflib import OWL, Dataset, URIRef
 
 from rdflib_granule.entailment.snapshot import Snapshot
-from rdflib_granule.server.messages import BrowseRequest, Refusal
+from rdflib_granule.server.messages import BrowseRequest, HttpError
 from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.short_names import local_name, preferred_text
 from rdflib_granule.store.query_results import Solutions
@@ -55,7 +55,7 @@ class Browser:
         if lookup.topic == "search":
             return self._search(lookup.text.casefold().split())
         if (iri := URIRef(lookup.text)) not in self._taxonomy:
-            raise Refusal(HTTPStatus.NOT_FOUND, "there is no such class")
+            raise HttpError(HTTPStatus.NOT_FOUND, "there is no such class")
         if lookup.topic == "children":
             return self._branches(self._taxonomy.descendants(iri, direct=True))
         return self._class(iri)

@@ -22,6 +22,7 @@ _RESULT_FORMATS: Final = (
 
 
 def description(settings: Settings, endpoint: str, takes_updates: bool, media_type: str) -> bytes:
+    """Give the description of the service at `endpoint`, in a media type for graphs."""
     comment = (
         f"Entailment is {settings.entailment}{', with rules' * bool(settings.rules)}, without "
         "axiomatic triples. The parameter inference=false answers from stated triples only."

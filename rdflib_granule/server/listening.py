@@ -13,7 +13,7 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.server.app import Application
+from rdflib_granule.server.routes import Application
 from rdflib_granule.server.settings import Access, Settings
 
 _BYTES_FOR_HEADERS: Final = 1 << 16
@@ -21,7 +21,7 @@ _SECONDS_TO_FINISH: Final = 2
 _SECONDS_BETWEEN_CHECKS: Final = 0.5
 
 
-class _ImpatientProtocol(H11Protocol):  # type: ignore[misc]
+class _TimeoutProtocol(H11Protocol):  # type: ignore[misc]
     """Drops a client that is slow to send its headers or to read, where uvicorn waits for ever."""
 
     def __init__(self, patience: float, **options: Any) -> None:
@@ -60,10 +60,11 @@ def listen(host: str, port: int) -> socket.socket:
 def run(
     listener: socket.socket, settings: Settings, access: Access, on_ready: Callable[[], None]
 ) -> None:
+    """Serve until a signal comes. `on_ready` is called once the workers have started."""
     application = Application(settings, access)
     config = uvicorn.Config(
         application,
-        http=partial(_ImpatientProtocol, settings.limits.timeout),
+        http=partial(_TimeoutProtocol, settings.limits.timeout),
         h11_max_incomplete_event_size=settings.limits.request_bytes + _BYTES_FOR_HEADERS,
         ws="none",
         lifespan="off",

@@ -33,7 +33,7 @@ class BrowseRequest:
 Job: TypeAlias = Operation | BrowseRequest
 
 
-class Refusal(GranuleError):
+class HttpError(GranuleError):
     """Ends a request with this HTTP status and reason."""
 
     def __init__(self, status: HTTPStatus, reason: str) -> None:
@@ -44,5 +44,5 @@ class Refusal(GranuleError):
         return self.reason
 
 
-def out_of_time(seconds: float) -> Refusal:
-    return Refusal(HTTPStatus.GATEWAY_TIMEOUT, f"the request ran past its limit of {seconds:g} s")
+def out_of_time(seconds: float) -> HttpError:
+    return HttpError(HTTPStatus.GATEWAY_TIMEOUT, f"the request ran past its limit of {seconds:g} s")

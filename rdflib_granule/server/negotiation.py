@@ -10,30 +10,22 @@ from xml.parsers import expat
 
 import pyoxigraph
 
-from rdflib_granule.server.messages import Refusal
-from rdflib_granule.sparql import solutions
+from rdflib_granule.server.messages import HttpError
+from rdflib_granule.sparql import result_formats
 
-_JSON: Final = "application/sparql-results+json"
-_XML: Final = "application/sparql-results+xml"
 _NTRIPLES: Final = "application/n-triples"
 
 # In each table the first is the default.
-ROW_WRITERS: Final = {
-    _JSON: solutions.as_json,
-    _XML: solutions.as_xml,
-    "text/csv": solutions.as_csv,
-    "text/tab-separated-values": solutions.as_tsv,
-    "application/json": solutions.as_json,
-    "application/xml": solutions.as_xml,
+RESULT_FORMATS: Final = {
+    "application/sparql-results+json": result_formats.JSON,
+    "application/sparql-results+xml": result_formats.XML,
+    "text/csv": result_formats.CSV,
+    "text/tab-separated-values": result_formats.TSV,
+    "application/json": result_formats.JSON,
+    "application/xml": result_formats.XML,
 }
-BOOLEAN_WRITERS: Final = {
-    _JSON: solutions.boolean_as_json,
-    _XML: solutions.boolean_as_xml,
-    "application/json": solutions.boolean_as_json,
-    "application/xml": solutions.boolean_as_xml,
-    "text/csv": solutions.boolean_as_text,
-    "text/tab-separated-values": solutions.boolean_as_text,
-}
+# CSV and TSV have no standard form for a boolean, so they come last.
+BOOLEAN_TYPES: Final = sorted(RESULT_FORMATS, key=lambda name: name.startswith("text/"))
 # rdflib's serializers would round doubles and respell numbers.
 GRAPH_SYNTAXES: Final = {
     "text/turtle": pyoxigraph.RdfFormat.TURTLE,
@@ -62,11 +54,12 @@ def chosen_type(accept: str, offered: Iterable[str]) -> str:
     offers = list(offered)
     best = max(offers, key=rank)
     if not rank(best)[0]:
-        raise Refusal(HTTPStatus.NOT_ACCEPTABLE, f"this answer comes as {', '.join(offers)}")
+        raise HttpError(HTTPStatus.NOT_ACCEPTABLE, f"this answer comes as {', '.join(offers)}")
     return best
 
 
 def graph_as(media_type: str, ntriples: bytes, prefixes: Mapping[str, Any]) -> bytes:
+    """Convert N-Triples to a media type. Raises a 406 if that cannot hold the graph."""
     if media_type == _NTRIPLES:
         return ntriples
     syntax = GRAPH_SYNTAXES[media_type]
@@ -82,7 +75,7 @@ def graph_as(media_type: str, ntriples: bytes, prefixes: Mapping[str, Any]) -> b
     except (SyntaxError, ValueError, OSError) as error:
         if is_turtle:
             return ntriples  # Which is Turtle too, and spells out any odd IRI.
-        raise Refusal(
+        raise HttpError(
             HTTPStatus.NOT_ACCEPTABLE,
             f"{media_type} cannot hold this graph ({error}); ask for {_NTRIPLES}",
         ) from error

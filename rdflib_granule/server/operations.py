@@ -15,7 +15,7 @@ from rdflib_granule.engine.queries import Answer
 from rdflib_granule.entailment.snapshot import View
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.server import negotiation
-from rdflib_granule.server.messages import Operation, Refusal
+from rdflib_granule.server.messages import HttpError, Operation
 from rdflib_granule.server.settings import Settings
 from rdflib_granule.sparql.algebra import DatasetClause, Manage, Modify
 from rdflib_granule.sparql.parsing import parse_query, parse_update
@@ -68,21 +68,22 @@ class ServedStore:
         query = replace(query, dataset=_dataset(operation) or query.dataset)
         request = self.request(operation.inference, max_rows=self._max_rows)
         if query.form == "ASK":
-            media_type = negotiation.chosen_type(operation.accept, negotiation.BOOLEAN_WRITERS)
+            media_type = negotiation.chosen_type(operation.accept, negotiation.BOOLEAN_TYPES)
             holds = request.answer(query).solutions.size > 0
-            return media_type, [negotiation.BOOLEAN_WRITERS[media_type](holds)]
+            return media_type, [negotiation.RESULT_FORMATS[media_type].boolean(holds)]
         if query.form != "SELECT":
             media_type = negotiation.chosen_type(operation.accept, negotiation.GRAPH_SYNTAXES)
             ntriples = self._ntriples(request.answer(query))
             return media_type, [negotiation.graph_as(media_type, ntriples, self.prefixes)]
-        media_type = negotiation.chosen_type(operation.accept, negotiation.ROW_WRITERS)
+        media_type = negotiation.chosen_type(operation.accept, negotiation.RESULT_FORMATS)
         # One row too many is enough to refuse.
         enough = self.settings.limits.results + 1
         if query.body.limit is None or query.body.limit > enough:
             query = replace(query, body=replace(query.body, limit=enough))
         rows: Any = Solutions(request.answer(query))
         self._check_size(len(rows), "rows")
-        return media_type, negotiation.ROW_WRITERS[media_type](list(map(str, rows.vars)), rows)
+        names = list(map(str, rows.vars))
+        return media_type, negotiation.RESULT_FORMATS[media_type].rows(names, rows)
 
     def _ntriples(self, answer: Answer) -> bytes:
         blocks, count = [], 0
@@ -113,7 +114,7 @@ def _using(dataset: DatasetClause, step: Modify | Manage) -> Modify | Manage:
     if isinstance(step, Manage):
         return step
     if step.using is not None or step.with_graph is not None:
-        raise Refusal(
+        raise HttpError(
             HTTPStatus.BAD_REQUEST, "give the graphs either as parameters or by USING and WITH"
         )
     return replace(step, using=dataset)

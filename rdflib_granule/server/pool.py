@@ -11,7 +11,7 @@ from contextlib import suppress
 from http import HTTPStatus
 from typing import IO, Any, Final
 
-from rdflib_granule.server.messages import Job, Refusal, out_of_time
+from rdflib_granule.server.messages import HttpError, Job, out_of_time
 from rdflib_granule.server.settings import Settings
 from rdflib_granule.server.worker import work
 
@@ -32,11 +32,12 @@ class _Process:
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=work, args=(settings, theirs), daemon=True)
         self._process.start()
+        self.is_alive = self._process.is_alive
         theirs.close()
 
     def exchange(
         self, message: object = None, body: IO[bytes] | None = None
-    ) -> str | Refusal | None:
+    ) -> str | HttpError | None:
         """Send any message, and wait for the outcome. None means that the process has ended."""
         try:
             if message is not None:
@@ -45,11 +46,8 @@ class _Process:
                 body.write(reply)
         except (EOFError, OSError):
             return None
-        outcome: str | Refusal = reply
+        outcome: str | HttpError = reply
         return outcome
-
-    def is_alive(self) -> bool:
-        return bool(self._process.is_alive())
 
     def end(self) -> None:
         if self.is_alive():
@@ -78,7 +76,7 @@ class Pool:
         self._threads.shutdown()
 
     async def run(self, job: Job, body: IO[bytes]) -> str:
-        """Write the whole answer to `body`, and give its media type."""
+        """Write the whole answer to `body` and give its media type, or raise `HttpError`."""
         limits = self._settings.limits
         if self._admitted >= self._size + limits.queue:
             raise _busy()
@@ -94,9 +92,9 @@ class Pool:
             self._replace(process)
             if time.monotonic() >= deadline:
                 raise out_of_time(limits.timeout)
-            raise Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "the worker ended without an answer")
+            raise HttpError(HTTPStatus.INTERNAL_SERVER_ERROR, "the worker ended without an answer")
         self._idle.put_nowait(process)
-        if isinstance(outcome, Refusal):
+        if isinstance(outcome, HttpError):
             raise outcome
         return outcome
 
@@ -109,7 +107,7 @@ class Pool:
                 self._replace(process)
         raise _busy()
 
-    async def _exchange(self, process: _Process, *arguments: Any) -> str | Refusal | None:
+    async def _exchange(self, process: _Process, *arguments: Any) -> str | HttpError | None:
         loop = asyncio.get_running_loop()
         return await loop.run_in_executor(self._threads, process.exchange, *arguments)
 
@@ -118,7 +116,7 @@ class Pool:
         outcome = await self._exchange(process)
         if outcome != "":
             self._discard(process)
-            raise Refusal(
+            raise HttpError(
                 HTTPStatus.INTERNAL_SERVER_ERROR, str(outcome or "a worker did not start")
             )
         self._idle.put_nowait(process)
@@ -136,10 +134,10 @@ class Pool:
         while True:
             try:
                 return await self._add()
-            except (Refusal, OSError) as error:
+            except (HttpError, OSError) as error:
                 logging.getLogger(__name__).error("cannot replace a worker: %s", error)
                 await asyncio.sleep(_SECONDS_BETWEEN_STARTS)
 
 
-def _busy() -> Refusal:
-    return Refusal(HTTPStatus.SERVICE_UNAVAILABLE, "every worker is busy; try again shortly")
+def _busy() -> HttpError:
+    return HttpError(HTTPStatus.SERVICE_UNAVAILABLE, "every worker is busy; try again shortly")

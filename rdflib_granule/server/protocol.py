@@ -1,4 +1,4 @@
-"""From an HTTP request to the operation that it asks for, as the SPARQL 1.1 Protocol says."""
+"""Reads the query or update of an HTTP request, by the SPARQL 1.1 Protocol."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from urllib.parse import parse_qsl
 
 from starlette.requests import ClientDisconnect, Request
 
-from rdflib_granule.server.messages import Operation, Refusal
-from rdflib_granule.server.settings import Limits
+from rdflib_granule.server.messages import HttpError, Operation
+from rdflib_granule.server.settings import ServerLimits
 
 Parameters: TypeAlias = defaultdict[str, list[str]]
 
@@ -24,10 +24,10 @@ _GRAPH_PARAMETERS: Final = {
 _MOST_PARAMETERS: Final = 10_000
 
 
-def url_parameters(request: Request, limits: Limits) -> Parameters:
+def url_parameters(request: Request, limits: ServerLimits) -> Parameters:
     encoded = request.scope["query_string"]
     if len(encoded) > limits.request_bytes:
-        raise Refusal(
+        raise HttpError(
             HTTPStatus.REQUEST_URI_TOO_LONG, f"the URL is over {limits.request_bytes:,} bytes"
         )
     return _with_form(defaultdict(list), encoded)
@@ -37,13 +37,13 @@ def endpoint_of(request: Request) -> str:
     return f"{request.scope['scheme']}://{request.headers['host']}/sparql"
 
 
-async def operation_of(request: Request, limits: Limits) -> Operation | None:
+async def operation_of(request: Request, limits: ServerLimits) -> Operation | None:
     """The query or update that is asked for, or None for the service description."""
     parameters = url_parameters(request, limits)
     if request.method == "POST":
         await _add_body(parameters, request, limits)
     elif parameters["update"]:
-        raise Refusal(HTTPStatus.METHOD_NOT_ALLOWED, "send an update by POST")
+        raise HttpError(HTTPStatus.METHOD_NOT_ALLOWED, "send an update by POST")
     elif not parameters["query"]:
         return None
     texts = parameters["query"] + parameters["update"]
@@ -69,19 +69,19 @@ def accept(request: Request) -> str:
     return ",".join(request.headers.getlist("accept"))
 
 
-async def _add_body(parameters: Parameters, request: Request, limits: Limits) -> None:
+async def _add_body(parameters: Parameters, request: Request, limits: ServerLimits) -> None:
     content_type = request.headers.get("content-type", "").lower()
     media_type, *details = (part.strip().replace('"', "") for part in content_type.split(";"))
     if media_type != _FORM and media_type not in _DIRECT:
-        raise Refusal(
+        raise HttpError(
             HTTPStatus.UNSUPPORTED_MEDIA_TYPE, f"send one of {', '.join([_FORM, *_DIRECT])}"
         )
     if any(each.startswith("charset=") and each[8:] not in ("utf-8", "utf8") for each in details):
-        raise Refusal(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "send UTF-8")
+        raise HttpError(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "send UTF-8")
     try:
         body = await asyncio.wait_for(_body(request, limits.request_bytes), limits.timeout)
     except (asyncio.TimeoutError, ClientDisconnect):
-        raise Refusal(
+        raise HttpError(
             HTTPStatus.REQUEST_TIMEOUT, f"the request did not arrive within {limits.timeout:g} s"
         ) from None
     if media_type == _FORM:
@@ -98,7 +98,7 @@ async def _body(request: Request, most: int) -> bytes:
     async for piece in request.stream():
         body += piece
         if len(body) > most:
-            raise Refusal(HTTPStatus(413), f"the request is over {most:,} bytes")
+            raise HttpError(HTTPStatus(413), f"the request is over {most:,} bytes")
     return bytes(body)
 
 
@@ -114,5 +114,5 @@ def _with_form(parameters: Parameters, encoded: bytes) -> Parameters:
     return parameters
 
 
-def _bad(reason: str) -> Refusal:
-    return Refusal(HTTPStatus.BAD_REQUEST, reason)
+def _bad(reason: str) -> HttpError:
+    return HttpError(HTTPStatus.BAD_REQUEST, reason)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Limits:
+class ServerLimits:
     #: Seconds for each of: sending a request, getting its answer, and reading it.
     timeout: float = 30
     #: The rows that one step of a query or update may make. None is the engine's default.
@@ -45,4 +45,4 @@ class Settings:
     rules: Program | None
     #: The endpoints that SERVICE may reach.
     services: tuple[str, ...]
-    limits: Limits
+    limits: ServerLimits

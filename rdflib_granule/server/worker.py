@@ -1,4 +1,4 @@
-"""A worker process. It replies to each job with bytes, then their media type or a `Refusal`."""
+"""A worker process. It replies to each job with bytes, then a media type or an `HttpError`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from typing import Final
 
 from rdflib_granule import errors
 from rdflib_granule.server.browsing import Browser
-from rdflib_granule.server.messages import BrowseRequest, Job, Refusal, out_of_time
+from rdflib_granule.server.messages import BrowseRequest, HttpError, Job, out_of_time
 from rdflib_granule.server.operations import ServedStore
 from rdflib_granule.server.settings import Settings
 from rdflib_granule.storage.normalization import literals_as_written
@@ -44,7 +44,7 @@ def work(settings: Settings, pipe: Connection) -> None:
         try:
             worker = _Worker(settings, pipe)
         except errors.GranuleError as error:
-            pipe.send(Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, str(error)))
+            pipe.send(HttpError(HTTPStatus.INTERNAL_SERVER_ERROR, str(error)))
             return
         pipe.send("")
         while True:
@@ -57,18 +57,18 @@ class _Worker:
         self._served = ServedStore(settings)
         self._browser = Browser(self._served)
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
-        # Builds the grammar, and runs any rules, before a request's clock does.
+        # Loads the engine and runs any rules now, so that no request is charged for it.
         self._served.request().answer("ASK { ?thing a ?class }")
         _limit_memory(settings.limits.megabytes << 20)
 
-    def outcome(self, job: Job, seconds: float) -> str | Refusal:
+    def outcome(self, job: Job, seconds: float) -> str | HttpError:
         deadline = self._served.deadline = time.monotonic() + seconds
         # This watchdog needs no GIL, and ends the process even if the server is gone.
         faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True, file=self._nowhere)
         try:
             return self._carry_out(job)
         except Exception as error:  # noqa: BLE001 (a bug fails one request, not the worker)
-            return self._refusal(error, is_late=time.monotonic() >= deadline)
+            return self._http_error(error, is_late=time.monotonic() >= deadline)
         finally:
             faulthandler.cancel_dump_traceback_later()
 
@@ -102,23 +102,27 @@ class _Worker:
                     self._pipe.send(waiting[:_BYTES_A_MESSAGE])
                     del waiting[:_BYTES_A_MESSAGE]
         except (errors.InvalidArgument, UnicodeEncodeError) as error:
-            raise Refusal(HTTPStatus.NOT_ACCEPTABLE, f"cannot write the answer: {error}") from error
+            raise HttpError(
+                HTTPStatus.NOT_ACCEPTABLE, f"cannot write the answer: {error}"
+            ) from error
         self._pipe.send(waiting)
 
-    def _refusal(self, error: Exception, is_late: bool) -> Refusal:
-        if isinstance(error, Refusal):
+    def _http_error(self, error: Exception, is_late: bool) -> HttpError:
+        if isinstance(error, HttpError):
             return error
         if is_late and isinstance(error, errors.LimitExceeded | errors.EndpointError):
             return out_of_time(self._limits.timeout)
         if isinstance(error, MemoryError):
-            return Refusal(HTTPStatus(422), f"the request needs over {self._limits.megabytes} MB")
+            return HttpError(HTTPStatus(422), f"the request needs over {self._limits.megabytes} MB")
         if isinstance(error, errors.StoreLocked):
-            return Refusal(HTTPStatus.CONFLICT, "another writer has the store open")
+            return HttpError(HTTPStatus.CONFLICT, "another writer has the store open")
         if isinstance(error, errors.GranuleError) and not isinstance(error, errors.StoreError):
-            return Refusal(next(s for kind, s in _STATUSES if isinstance(error, kind)), str(error))
+            return HttpError(
+                next(s for kind, s in _STATUSES if isinstance(error, kind)), str(error)
+            )
         # These name files, which are the operator's business.
         traceback.print_exception(error)
-        return Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "the server failed; its log says why")
+        return HttpError(HTTPStatus.INTERNAL_SERVER_ERROR, "the server failed; its log says why")
 
 
 def _limit_memory(size: int) -> None:

@@ -82,13 +82,15 @@ class Alternative(_Nestable):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Repeat(_Nestable):
+    """ZeroOrOnePath, ZeroOrMorePath or OneOrMorePath."""
+
     path: Path
     times: OneOf["?", "*", "+"]
 
 
 @dataclass(frozen=True, slots=True)
 class AnyBut:
-    """One step forward, by any predicate but these."""
+    """A negated property set: one step forward, by any predicate but these."""
 
     predicates: tuple[URIRef, ...]
 
@@ -267,7 +269,7 @@ Target: TypeAlias = URIRef | str
 
 @dataclass(frozen=True, slots=True)
 class Manage:
-    """An operation on whole graphs. Only LOAD, ADD, COPY and MOVE have a source."""
+    """A graph management operation, LOAD or CLEAR. Only LOAD, ADD, COPY and MOVE have a source."""
 
     action: OneOf["LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE"]
     target: Target

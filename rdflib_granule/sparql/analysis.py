@@ -8,26 +8,7 @@ from typing import Any, Final, TypeVar
 
 from rdflib.term import URIRef, Variable
 
-from rdflib_granule.sparql.algebra import (
-    Aggregate,
-    Bgp,
-    Call,
-    Exists,
-    Expression,
-    Extend,
-    Filter,
-    InGraph,
-    Join,
-    LeftJoin,
-    Minus,
-    Pattern,
-    Select,
-    Service,
-    Union,
-    Values,
-    is_hidden,
-    pieces,
-)
+from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.nesting import Steps, each_nested, nested, run
 
 T = TypeVar("T")
@@ -41,66 +22,66 @@ def _variables(terms: Iterable[object]) -> tuple[Variable, ...]:
     return tuple({term: None for term in terms if type(term) is Variable})
 
 
-def in_scope(pattern: Pattern) -> tuple[Variable, ...]:
+def in_scope(pattern: a.Pattern) -> tuple[Variable, ...]:
     """Give the variables that a solution may bind, in the order in which they are written."""
     terms: list[object] = []
-    pending: list[Pattern | Variable] = [pattern]
+    pending: list[a.Pattern | Variable] = [pattern]
     while pending:
         match node := pending.pop():
-            case Bgp():
+            case a.Bgp():
                 terms += chain.from_iterable(node.triples)
-            case Join() | Union():
+            case a.Join() | a.Union():
                 pending += reversed(node.parts)
-            case LeftJoin():
+            case a.LeftJoin():
                 pending += node.right, node.left
-            case Filter() | Service():
+            case a.Filter() | a.Service():
                 pending.append(node.pattern)
-            case Minus():
+            case a.Minus():
                 pending.append(node.left)
-            case Extend():
+            case a.Extend():
                 pending += node.variable, node.pattern
-            case InGraph():
+            case a.InGraph():
                 terms.append(node.name)
                 pending.append(node.pattern)
-            case Values() | Select():
+            case a.Values() | a.Select():
                 terms += node.variables
             case _:
                 terms.append(node)
     return _variables(terms)
 
 
-def visible(pattern: Pattern) -> tuple[Variable, ...]:
+def visible(pattern: a.Pattern) -> tuple[Variable, ...]:
     """Give the variables that `SELECT *` stands for."""
-    return tuple(variable for variable in in_scope(pattern) if not is_hidden(variable))
+    return tuple(variable for variable in in_scope(pattern) if not a.is_hidden(variable))
 
 
-def always_bound(pattern: Pattern) -> frozenset[Variable]:
+def always_bound(pattern: a.Pattern) -> frozenset[Variable]:
     """Give variables that every solution binds."""
     return frozenset(run(_always_bound(pattern)))
 
 
-def _always_bound(pattern: Pattern) -> Steps[set[Variable]]:
+def _always_bound(pattern: a.Pattern) -> Steps[set[Variable]]:
     bound: set[Variable] = set()
     pending = [pattern]
     while pending:
         match node := pending.pop():
-            case Bgp():
+            case a.Bgp():
                 bound.update(_variables(chain.from_iterable(node.triples)))
-            case Join():
+            case a.Join():
                 pending += node.parts
-            case LeftJoin() | Minus():
+            case a.LeftJoin() | a.Minus():
                 pending.append(node.left)
-            case Filter() | Extend() | Service(silent=False):
+            case a.Filter() | a.Extend() | a.Service(silent=False):
                 pending.append(node.pattern)
-            case InGraph():
+            case a.InGraph():
                 bound.update(_variables([node.name]))
                 pending.append(node.pattern)
-            case Union(parts) if parts:
+            case a.Union(parts) if parts:
                 bound |= set.intersection(*(yield from each_nested(map(_always_bound, parts))))
-            case Values(variables, rows):
+            case a.Values(variables, rows):
                 full = (all(row[at] is not None for row in rows) for at in range(len(variables)))
                 bound.update(compress(variables, full))
-            case Select():
+            case a.Select():
                 inner = yield from nested(_always_bound(node.pattern))
                 bound |= inner.intersection(node.variables)
     return bound
@@ -111,10 +92,10 @@ def walk(node: object) -> Iterator[Any]:
     pending = [node]
     while pending:
         yield (node := pending.pop())
-        if type(node) is Values:
+        if type(node) is a.Values:
             yield from chain(node.variables, *node.rows)
         elif not isinstance(node, str):
-            pending += pieces(node)[::-1]
+            pending += a.pieces(node)[::-1]
 
 
 def transformed(node: T, change: Callable[[Any], Any]) -> T:
@@ -122,8 +103,8 @@ def transformed(node: T, change: Callable[[Any], Any]) -> T:
 
     def rebuilt(old: Any) -> Steps[Any]:
         new = []
-        for piece in pieces(old):
-            new.append((yield from nested(rebuilt(piece))) if pieces(piece) else change(piece))
+        for piece in a.pieces(old):
+            new.append((yield from nested(rebuilt(piece))) if a.pieces(piece) else change(piece))
         return change(old if not new else tuple(new) if type(old) is tuple else type(old)(*new))
 
     changed: T = run(rebuilt(node))
@@ -135,48 +116,50 @@ def mentioned(node: object) -> tuple[Variable, ...]:
     return _variables(walk(node))
 
 
-def is_repeatable(expression: Expression) -> bool:
+def is_repeatable(expression: a.Expression) -> bool:
     """Tell whether the value follows from the bindings alone."""
-    return not any(type(node) is Call and node.function in VOLATILE for node in walk(expression))
+    return not any(type(node) is a.Call and node.function in VOLATILE for node in walk(expression))
 
 
-def is_custom(call: Call) -> bool:
+def is_custom(call: a.Call) -> bool:
+    """Tell whether an IRI names the function."""
     return isinstance(call.function, URIRef)
 
 
-def operands(expression: Expression) -> Iterator[Expression]:
+def operands(expression: a.Expression) -> Iterator[a.Expression]:
     """Give the terms, aggregates and EXISTS that an expression is computed from."""
     pending = [expression]
     while pending:
-        if type(node := pending.pop()) is Call:
+        if type(node := pending.pop()) is a.Call:
             pending += reversed(node.arguments)
         else:
             yield node
 
 
-def flattened(operator: str, expressions: tuple[Expression, ...]) -> Iterator[Expression]:
+def flattened(operator: str, expressions: tuple[a.Expression, ...]) -> Iterator[a.Expression]:
     """Give the expressions, with each `&&` or each `||` among them taken apart to any depth."""
     pending = list(reversed(expressions))
     while pending:
-        if type(each := pending.pop()) is Call and each.function == operator:
+        if type(each := pending.pop()) is a.Call and each.function == operator:
             pending += reversed(each.arguments)
         else:
             yield each
 
 
-def _aggregates(query: Select) -> Iterator[Aggregate]:
+def _aggregates(query: a.Select) -> Iterator[a.Aggregate]:
     expressions = [expression for expression, _ in (*query.projection, *query.order_by)]
     found = (part for each in (*expressions, *query.having) for part in operands(each))
-    return (part for part in found if type(part) is Aggregate)
+    return (part for part in found if type(part) is a.Aggregate)
 
 
-def aggregates(query: Select) -> tuple[Aggregate, ...]:
+def aggregates(query: a.Select) -> tuple[a.Aggregate, ...]:
+    """Give the distinct aggregates in the projection, ORDER BY and HAVING."""
     return tuple(dict.fromkeys(_aggregates(query)))
 
 
-def is_grouped(query: Select) -> bool:
+def is_grouped(query: a.Select) -> bool:
     return bool(query.group_by) or any(_aggregates(query))
 
 
-def has_exists(expression: Expression) -> bool:
-    return any(isinstance(part, Exists) for part in operands(expression))
+def has_exists(expression: a.Expression) -> bool:
+    return any(isinstance(part, a.Exists) for part in operands(expression))

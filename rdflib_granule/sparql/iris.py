@@ -7,6 +7,8 @@ from typing import Final
 
 from rdflib.term import URIRef
 
+#: The characters that IRIREF leaves out.
+NOT_IN_IRI: Final = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 # RFC 3986, appendix B. Each of scheme, authority, path, query and fragment keeps its delimiter.
 _COMPONENTS: Final = re.compile(
     r"([A-Za-z][A-Za-z0-9+.-]*:|)(//[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)", re.DOTALL

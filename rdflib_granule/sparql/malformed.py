@@ -30,9 +30,7 @@ class MalformedRequest(QueryError, ParseException):
     def col(self) -> int:
         return self.loc - max(self.pstr.rfind(end, 0, self.loc) for end in "\r\n")
 
-    @property
-    def column(self) -> int:
-        return self.col
+    column = col
 
     @property
     def line(self) -> str:

@@ -15,8 +15,6 @@ from rdflib_granule.sparql.scanner import Tokens, scan
 from rdflib_granule.sparql.source import error_at, wrong_form
 from rdflib_granule.workarounds import prepared_from
 
-__all__ = ["Tokens", "parse_query", "parse_update", "scan_query"]
-
 # The command line and the server show these too, so they name no Python method.
 _NOT_A_QUERY: Final = "this is an update, and query takes no updates"
 _NOT_AN_UPDATE: Final = "this is a query, and update takes no queries"
@@ -46,7 +44,7 @@ def scan_query(
 
 
 def parse_query(query: object, prefixes: Mapping[str, Any] = {}, base: str | None = None) -> Query:
-    """Read text, tokens or a prepared query. `prefixes` are those that it may use undeclared."""
+    """Read text, tokens or a prepared query, or raise `QueryError`. `prefixes` need no PREFIX."""
     tokens = _scanned("query", query, prefixes, base)
     if isinstance(tokens, Query):
         return tokens
@@ -115,9 +113,9 @@ def _read_prepared(kind: str, request: Any, is_altered: bool) -> Tokens | Query 
         text, prefixes, base = source
         bound = dict(request.prologue.namespace_manager.namespaces())
         return _scanned(kind, text, {**bound, **prefixes}, base)
-    from rdflib_granule.sparql.prepared.translated import TranslatedReader
+    from rdflib_granule.sparql.prepared.translated import AlgebraReader
 
-    reader = TranslatedReader(request.prologue.base or None)
+    reader = AlgebraReader(request.prologue.base or None)
     if isinstance(request.algebra, list):
         return tuple(map(reader.operation, request.algebra))
     return reader.query(request.algebra)

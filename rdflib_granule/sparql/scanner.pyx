@@ -29,12 +29,12 @@ from rdflib_granule.storage.strings cimport Buffer
 from rdflib_granule.storage.utf8 cimport decoded, width
 
 from rdflib.namespace import XSD
-from rdflib.term import Literal, URIRef, Variable
+from rdflib.term import URIRef, Variable
 
 from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.sparql.iris import resolved
 from rdflib_granule.sparql.source import error_at, place_as_written, unescaped
-from rdflib_granule.storage.terms import typed_literal
+from rdflib_granule.storage.terms import plain_literal, typed_literal
 
 #: How many brackets, of any kind, may be open at once.
 MAX_NESTING = 1000
@@ -43,25 +43,11 @@ MAX_NESTING = 1000
 cdef object MOST_ROWS = 10**18
 # rdflib's constructors would check each term again.
 cdef object new_str = str.__new__
-cdef object XSD_INTEGER = XSD.integer
 cdef str INTEGER = str(XSD.integer), DECIMAL = str(XSD.decimal)
 cdef str DOUBLE = str(XSD.double), BOOLEAN = str(XSD.boolean)
 cdef frozenset CONSTANT_KINDS = frozenset(["iri", "string", "signed", "literal"])
 cdef const char* ESCAPES = b"tbnrf\"'\\"
 cdef const char* ESCAPED = b"\t\b\n\r\f\"'\\"
-
-
-cdef object new_literal(str text, str language, str datatype):
-    # Python refuses to convert thousands of digits.
-    cdef bint is_integer = datatype is INTEGER and len(text) < 100
-    if datatype is not None and not is_integer:
-        return typed_literal(text, datatype)
-    literal = new_str(Literal, text)
-    literal._language = language
-    literal._datatype = XSD_INTEGER if is_integer else None
-    literal._value = int(text) if is_integer else text
-    literal._ill_typed = False if is_integer else None
-    return literal
 
 
 cdef bint is_keyword(Place start, Place end, const char* keyword) noexcept:
@@ -291,7 +277,9 @@ cdef class Scanner:
         cdef Py_ssize_t count = len(constants)
         cdef Py_ssize_t index = self.indexes.setdefault((text, language, datatype), count)
         if index == count:
-            constants.append(new_literal(text, language, datatype))
+            constants.append(
+                plain_literal(text, language) if datatype is None else typed_literal(text, datatype)
+            )
         if language is not None:
             # Tags that differ in case make equal terms, though each keeps its spelling.
             self.note(self.indexes.setdefault((text, language.lower()), index))

@@ -14,10 +14,10 @@ from rdflib_granule.errors import QueryError
 from rdflib_granule.short_names import ShortNames
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_grouped, mentioned
+from rdflib_granule.sparql.iris import NOT_IN_IRI
 from rdflib_granule.sparql.nesting import Steps, each_nested, nested, run
 from rdflib_granule.sparql.scanner import is_variable_name
 
-_NOT_IN_IRI: Final = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _PREFIX: Final = re.compile(r"([A-Za-z]([\w-]*\w)?)?", re.ASCII)
 _LOCAL_NAME: Final = re.compile(r"\w([\w-]*\w)?", re.ASCII)
 _LANGUAGE: Final = re.compile(r"[A-Za-z]+(-[A-Za-z0-9]+)*")
@@ -50,7 +50,7 @@ def _short_names(*bindings: tuple[str, str]) -> ShortNames:
 
 
 def _full_iri(iri: str) -> str:
-    if _NOT_IN_IRI.search(iri):
+    if NOT_IN_IRI.search(iri):
         raise QueryError(f"SPARQL cannot spell the IRI {str(iri)!r}")
     return f"<{iri}>"
 
@@ -84,6 +84,7 @@ class Writer:
         self.used: dict[str, str] = {}
 
     def term(self, term: a.Term) -> str:
+        """Give the term's text, or raise `QueryError` if SPARQL cannot spell it."""
         if isinstance(term, URIRef):
             return self._iri(str(term))
         if isinstance(term, Literal):
@@ -120,9 +121,6 @@ class Writer:
             return str(literal)
         return f"{_quoted(literal)}^^{self._iri(str(literal.datatype))}"
 
-    def path(self, path: a.Term | a.Path) -> str:
-        return self._predicate(path) if isinstance(path, str) else run(self._path(path))
-
     def _predicate(self, term: a.Term) -> str:
         return "a" if term == RDF.type else self.term(term)
 
@@ -145,9 +143,9 @@ class Writer:
         return text if isinstance(path, URIRef) else f"({text})"
 
     def triple(self, triple: a.Triple) -> str:
-        return (
-            f"{self.term(triple.subject)} {self.path(triple.predicate)} {self.term(triple.object)}"
-        )
+        subject, path = self.term(triple.subject), triple.predicate
+        verb = self._predicate(path) if isinstance(path, str) else run(self._path(path))
+        return f"{subject} {verb} {self.term(triple.object)}"
 
     def expression(self, expression: a.Expression) -> str:
         return run(self._expression(expression))
@@ -196,10 +194,6 @@ class Writer:
     def _bracketed(self, expression: a.Expression) -> Steps[str]:
         text = yield from self._expression(expression)
         return text if text[0] == "(" else f"({text})"
-
-    def pattern(self, pattern: a.Pattern) -> list[str]:
-        """Give the lines between the braces of a group."""
-        return run(self._pattern(pattern))
 
     def _group(self, opening: str, pattern: a.Pattern) -> _Lines:
         return _block(opening, (yield from nested(self._pattern(pattern))))
@@ -308,7 +302,7 @@ class Writer:
         if query.form == "SELECT":
             return run(self._select(query.body, dataset))
         if query.form == "CONSTRUCT":
-            opening = _block("CONSTRUCT", self.pattern(a.Bgp(query.template)))
+            opening = run(self._group("CONSTRUCT", a.Bgp(query.template)))
         elif query.form == "DESCRIBE":
             opening = [f"DESCRIBE {' '.join(map(self.term, query.described)) or '*'}"]
         else:

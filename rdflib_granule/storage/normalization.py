@@ -31,7 +31,7 @@ def keeps_spellings() -> bool:
 
 
 def literal_read(text: str, datatype: str) -> Literal:
-    """Give a file's typed literal. Even unasked, rdflib would respell an `xsd:token`."""
+    """Make a typed literal that was read. The constructor always respells an `xsd:token`."""
     if rdflib.NORMALIZE_LITERALS:
         return Literal(text, datatype=datatype)
     return typed_literal(text, datatype)

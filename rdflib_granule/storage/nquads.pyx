@@ -161,26 +161,10 @@ cdef class QuadScanner:
         if colon[0] != c":":
             return False
         if stop[0] != c">":
-            return self._escaped_iri(iri)
+            return self._delimited(c">", IN_IRI, self._unescaped_iri, iri)
         iri[0] = Text(self._at + 1, stop - self._at - 1)
         self._at = stop + 1
         return True
-
-    cdef bint _escaped_iri(self, Text* iri) except -1:
-        cdef const char* stop
-        cdef Buffer text = self._unescaped_iri
-        text.size = 0
-        self._at += 1
-        while True:
-            stop = skip(self._at, IN_IRI)
-            text.append(self._at, stop - self._at)
-            self._at = stop
-            if stop[0] == c">":
-                self._at += 1
-                iri[0] = Text(text.data, text.size)
-                return True
-            if stop[0] != c"\\" or stop[1] not in b"uU" or not self._escape(text):
-                return False
 
     cdef uint32_t _blank(self) except? 0:
         if self._at[1] != c":":
@@ -199,7 +183,7 @@ cdef class QuadScanner:
 
     cdef uint32_t _literal(self) except? 0:
         cdef Text lexical, qualifier = Text(self._at, 0)
-        if not self._string(&lexical):
+        if not self._delimited(c'"', IN_STRING, self._text, &lexical):
             return 0
         if self._at[0] == c"^" and self._at[1] == c"^":
             self._at += 2
@@ -225,19 +209,23 @@ cdef class QuadScanner:
         self._at = stop
         return True
 
-    cdef bint _string(self, Text* lexical) except -1:
+    cdef inline bint _delimited(self, char closing, int classes, Buffer text, Text* read) except -1:
+        """Read a string or an IRI into `text`, replacing its escapes, and point `read` at it."""
         cdef const char* stop
-        self._text.size = 0
+        text.size = 0
         self._at += 1
         while True:
-            stop = skip(self._at, IN_STRING)
-            self._text.append(self._at, stop - self._at)
+            stop = skip(self._at, classes)
+            text.append(self._at, stop - self._at)
             self._at = stop
-            if stop[0] == c'"':
+            if stop[0] == closing:
                 self._at += 1
-                lexical[0] = Text(self._text.data, self._text.size)
+                read[0] = Text(text.data, text.size)
                 return True
-            if stop[0] != c"\\" or not self._escape(self._text):
+            # An IRI may escape only code points.
+            if stop[0] != c"\\" or closing == c">" and stop[1] not in b"uU":
+                return False
+            if not self._escape(text):
                 return False
 
     cdef bint _escape(self, Buffer text) except -1:

@@ -21,7 +21,7 @@ _MERGE_COST: Final = 2
 _LARGEST_SHARE: Final = 8
 
 
-def _in_odd_numbers(rows: Rows) -> Rows:
+def _with_odd_count(rows: Rows) -> Rows:
     numbers, firsts = number_rows(list(rows.T), len(rows))
     odd: Positions = firsts[np.bincount(numbers) % 2 == 1]
     return rows[odd]
@@ -122,17 +122,17 @@ class QuadSet:
         )
 
     def flips_since(self, earlier: QuadSet) -> Rows:
-        """Give the quads that are in just one of two sets; at once, if they have the same base."""
+        """Give the symmetric difference of two sets, which is quick if they share their base."""
         tables = [self.added, self.removed, earlier.added, earlier.removed]
         if self.base is not earlier.base:
             one, other = (QuadTable({GPSO: s.base.orders[GPSO]}, True) for s in (self, earlier))
             tables += one.patched(_NOTHING, other), other.patched(_NOTHING, one)
-        return _in_odd_numbers(np.concatenate([table.rows() for table in tables]))
+        return _with_odd_count(np.concatenate([table.rows() for table in tables]))
 
     def flipped(self, rows: Rows) -> QuadSet:
-        """Add or remove a quad for each time that it comes, and keep the base whatever it costs."""
+        """Toggle a quad once for each of its rows. The delta is never merged into the base."""
         delta = np.concatenate([self.added.rows(), self.removed.rows(), rows])
-        removed, added = self._split(_in_odd_numbers(delta))
+        removed, added = self._split(_with_odd_count(delta))
         return QuadSet(self.base, added, removed, self._upkeep)
 
     def _split(self, rows: Rows) -> tuple[QuadTable, QuadTable]:

@@ -158,10 +158,6 @@ cdef class Runs:
         return self._count
 
     @property
-    def nbytes(self):
-        return self._head_array.nbytes + self._offset_array.nbytes + self._pair_array.nbytes
-
-    @property
     def heads(self):
         self._check(0, 0)
         return self._head_array

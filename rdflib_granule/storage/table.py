@@ -61,14 +61,14 @@ def order_for(pattern: Pattern) -> Order:
 
 
 class Deferred:
-    """A derived value that is in a file, and is read only if somebody needs it."""
+    """A derived value that is read from a file on first use."""
 
     def __init__(self, read: Callable[[], Any]) -> None:
         self.get = cache(read)
 
 
 class QuadTable:
-    """Only the first order is built at once. Two threads may both build another; neither minds."""
+    """Sorted by GPSO at once, and otherwise on demand. Two threads may safely do the same sort."""
 
     __slots__ = ("derived", "has_literal_subjects", "orders", "recent", "size")
 
@@ -92,10 +92,6 @@ class QuadTable:
             literal_subjects = bool(is_literal(rows[:, S]).any())
         return cls({GPSO: Runs.sort(GPSO, rows)}, literal_subjects)
 
-    @property
-    def nbytes(self) -> int:
-        return sum(runs.nbytes for runs in list(self.orders.values()))
-
     def sorted_by(self, order: Order) -> Runs:
         runs = self.orders.get(order)
         if runs is None:
@@ -117,6 +113,7 @@ class QuadTable:
         return self.orders[GPSO].rows(0, self.size)
 
     def count(self, pattern: Pattern) -> int:
+        """Count the quads that match a pattern."""
         if not self.size:
             return 0
         if not pattern[P] and (spread := self._for_each_predicate(pattern)):
@@ -125,6 +122,7 @@ class QuadTable:
         return stop - start
 
     def match(self, pattern: Pattern) -> Iterator[Rows]:
+        """Give the matching quads a block at a time."""
         if self.size and not pattern[P] and (spread := self._for_each_predicate(pattern)):
             _, rows = spread[0].join(spread[1])
             yield from (rows[at : at + BLOCK] for at in range(0, len(rows), BLOCK))
@@ -135,7 +133,7 @@ class QuadTable:
                 yield runs.rows(at, min(at + BLOCK, stop))
 
     def _for_each_predicate(self, pattern: Pattern) -> tuple[Runs, Rows] | None:
-        """Spell an open predicate out, where that spares sorting all quads in another order."""
+        """Turn an open predicate into a pattern for each one, if that avoids another sort order."""
         graph, subject, _, obj = pattern
         if not graph or not (subject or obj) or order_for(pattern) in self.orders:
             return None
@@ -145,6 +143,7 @@ class QuadTable:
         return self.sorted_by(GPSO if subject else GPOS), rows_of(graph, subject, predicates, obj)
 
     def test(self, rows: Rows) -> Mask:
+        """Tell for each row whether the table holds it."""
         return self.orders[GPSO].counts(rows) > 0
 
     def predicates(self, graph: int) -> Ids:
@@ -153,7 +152,7 @@ class QuadTable:
         return unpack(heads[start:stop])[1]
 
     def patched(self, added: QuadTable, removed: QuadTable) -> QuadTable:
-        """Add, then remove. Built orders and derived values that still hold come along."""
+        """Give the table with `added` and without `removed`, keeping the caches that still hold."""
         if not added.size and not (removed.size and self.size):
             return self
         if not self.size and not removed.size:

@@ -115,6 +115,11 @@ def typed_literal(text, datatype):
     return datatype_named(str(datatype)).literal(str(text))
 
 
+def plain_literal(str text not None, str language):
+    """Give the literal with this text and language tag, without the constructor's checks."""
+    return new_literal(text, language, None, text, None)
+
+
 cdef str class_name(object term_type):
     return f"{term_type.__module__}.{term_type.__qualname__}"
 
@@ -142,10 +147,6 @@ cdef class TermDictionary:
 
     def __len__(self):
         return self.tails.first + self.tails.count - 1
-
-    @property
-    def nbytes(self):
-        return self.stems.nbytes + self.tails.nbytes
 
     def scratch(self):
         """Give a dictionary that knows these terms and keeps new ones to itself."""

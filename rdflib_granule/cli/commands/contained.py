@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rdflib_granule.cli import options
-from rdflib_granule.cli.options import flag
+from rdflib_granule.cli.options import flag, valued
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode, complain
 from rdflib_granule.errors import InvalidArgument
@@ -25,11 +25,9 @@ def contained(
     text: options.QueryText = None,
     query_file: options.QueryFile = None,
     view_text: Annotated[
-        str | None, typer.Option("--view", metavar="TEXT", help="The query that may contain it.")
+        str | None, valued("--view", "TEXT", "The query that may contain it.")
     ] = None,
-    view_file: Annotated[
-        Path | None, typer.Option("--view-file", metavar="FILE", help="Read the view here.")
-    ] = None,
+    view_file: Annotated[Path | None, valued("--view-file", "FILE", "Read the view here.")] = None,
     empty: Annotated[
         bool, flag("--empty", "Ask instead whether the query can have no answer.")
     ] = False,
@@ -37,7 +35,7 @@ def contained(
         bool, flag("--explain", "Add the proof, or the counterexample as Turtle.")
     ] = False,
     timeout: Annotated[
-        float, typer.Option("--timeout", metavar="SECONDS", help="The limit for one call of z3.")
+        float, valued("--timeout", "SECONDS", "The limit for one call of z3.")
     ] = 5.0,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,

@@ -2,13 +2,13 @@
 
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.options import flag, number, repeated
+from rdflib_granule.cli.options import flag, number, repeated, valued
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import complain
 from rdflib_granule.errors import InvalidArgument
@@ -34,20 +34,18 @@ _LANGUAGE_OF_SUFFIX = {
 }
 
 
-def _iri(name: str, text: str) -> Any:
-    return typer.Option(name, metavar="IRI", help=text)
-
-
 def draw(
     files: options.DataFiles,
     terms: Annotated[
         list[str] | None, repeated("--term", "IRI", "Draw around this; by default all.")
     ] = None,
     predicate: Annotated[
-        str | None, _iri("--predicate", "What makes the hierarchy; by default rdfs:subClassOf.")
+        str | None,
+        valued("--predicate", "IRI", "What makes the hierarchy; by default rdfs:subClassOf."),
     ] = None,
     through: Annotated[
-        list[str] | None, _iri("--through", "Also follow `some` restrictions on this property.")
+        list[str] | None,
+        valued("--through", "IRI", "Also follow `some` restrictions on this property."),
     ] = None,
     up: Annotated[int | None, number("--up", 0, "Levels above; by default all.")] = None,
     down: Annotated[

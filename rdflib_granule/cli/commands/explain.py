@@ -1,5 +1,6 @@
 """`granule explain` proves an entailed triple."""
 
+import json
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -7,7 +8,6 @@ import typer
 import rdflib_granule as granule
 from rdflib_granule.cli import options
 from rdflib_granule.cli.output import open_output
-from rdflib_granule.cli.reports import ReportFormat, json_text, wants_json
 from rdflib_granule.cli.terminal import ExitCode
 from rdflib_granule.errors import InvalidArgument, QueryError
 from rdflib_granule.short_names import prefixes_of
@@ -27,7 +27,7 @@ def explain(
     entailment: options.Entailment = options.Regime.RDFS,
     _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
-    format: ReportFormat = None,
+    format: options.ReportFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
 ) -> ExitCode:
@@ -35,11 +35,11 @@ def explain(
 
     Example: granule explain animals.ttl -t 'ex:mochi a ex:Animal'
     """
-    is_json = wants_json(format, output)
+    is_json = options.wants_json(format, output)
     with open_output(output) as write:
         graph = options.load_data(files, entailment, rules)
         explanation = granule.explain(graph, _triple(text, graph))
-        write(json_text(explanation.as_json()) if is_json else [f"{explanation}\n"])
+        write([json.dumps(explanation.as_json(), indent=2) if is_json else str(explanation), "\n"])
     return ExitCode.SUCCESS if explanation else ExitCode.NO
 
 

@@ -103,7 +103,7 @@ def hoot(
             base = KnowledgeBase(graph, closed=closed, strict=strict)
             code = run(sources_of(modules), query)
             if interactive:
-                _converse(lambda statement: run([Source(statement)]))
+                _prompt_loop(lambda statement: run([Source(statement)]))
             if save is not None:
                 bound = () if suffix in (".nt", ".nq") else base.graph.namespaces()
                 save(
@@ -125,11 +125,11 @@ def _is_module(file: Path) -> bool:
 
 
 def _report(error: GranuleError) -> None:
-    """Keep the lines of a message apart, since its caret points into one."""
+    """Print an error on several lines, unlike `complain`, since a caret points into one."""
     print(f"granule: {escape_controls(str(error))}", file=sys.stderr)
 
 
-def _converse(run: Callable[[str], object]) -> None:
+def _prompt_loop(run: Callable[[str], object]) -> None:
     for statement in _typed_statements():
         try:
             run(statement)

@@ -10,8 +10,7 @@ import typer
 
 import rdflib_granule as granule
 from rdflib_granule.cli import options
-from rdflib_granule.cli.endpoints import is_url
-from rdflib_granule.cli.options import flag, number
+from rdflib_granule.cli.options import flag, number, valued
 from rdflib_granule.cli.output import Write, open_output
 from rdflib_granule.cli.terminal import complain, progress_bar
 from rdflib_granule.errors import InvalidArgument
@@ -38,24 +37,14 @@ def lgg(
     ],
     resources: Annotated[
         list[str] | None,
-        typer.Option(
-            "--resource",
-            metavar="IRI",
-            help="Compare these: one for each graph, or several of one.",
-        ),
+        valued("--resource", "IRI", "Compare these: one for each graph, or several of one."),
     ] = None,
     depth: Annotated[int | None, number("--depth", 1, "Look this far ahead; by default 2.")] = None,
     ontology: Annotated[
-        list[Path] | None,
-        typer.Option("--ontology", metavar="FILE", help="Infer with this, and leave it out."),
+        list[Path] | None, valued("--ontology", "FILE", "Infer with this, and leave it out.")
     ] = None,
     entailment: Annotated[
-        str,
-        typer.Option(
-            "--entailment",
-            metavar="NAME",
-            help="none, rdfs, rdfs-full, owl-rl, or rules: rdfs9,ext1",
-        ),
+        str, valued("--entailment", "NAME", "none, rdfs, rdfs-full, owl-rl, or rules: rdfs9,ext1")
     ] = "rdfs",
     _no_reflexive: options.IdleNoReflexive = False,
     size: Annotated[bool, flag("--size", "Only count the triples of the cover graph.")] = False,
@@ -70,7 +59,7 @@ def lgg(
     ] = CoverEngine.MEMORY,
     block_size: Annotated[int | None, number("--block-size", 1, "Triples in a block.")] = None,
     store: Annotated[
-        Path | None, typer.Option("--into", metavar="STORE", help="Have the cursor add to a store.")
+        Path | None, valued("--into", "STORE", "Have the cursor add to a store.")
     ] = None,
     master: options.SparkMaster = None,
     folder: options.OutputFolder = None,
@@ -169,18 +158,15 @@ def _rendered(
 
 
 def _by_cursor(
-    sources: list[str],
-    size: bool,
-    store: Path | None,
-    write: Write,
-    settings: dict[str, Any],
+    sources: list[str], size: bool, store: Path | None, write: Write, settings: dict[str, Any]
 ) -> None:
     from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph
 
     from rdflib_granule.generalization import cursor
 
     graphs: list[cursor.Source] = [
-        granule.Endpoint(name) if is_url(name) else options.load_data([name]) for name in sources
+        granule.Endpoint(name) if options.is_url(name) else options.load_data([name])
+        for name in sources
     ]
     with progress_bar("Generalizing", in_bytes=False) as progress:
         if size:

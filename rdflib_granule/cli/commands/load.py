@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from rdflib_granule.cli import options
+from rdflib_granule.cli.options import valued
 from rdflib_granule.cli.terminal import escape_controls, progress_bar
 from rdflib_granule.errors import InvalidArgument
 
@@ -19,9 +20,7 @@ def load(
         Path, typer.Argument(metavar="STORE", help="The store's folder, made if need be.")
     ],
     files: options.DataFiles,
-    graph: Annotated[
-        str | None, typer.Option("--graph", metavar="IRI", help="Load into this named graph.")
-    ] = None,
+    graph: Annotated[str | None, valued("--graph", "IRI", "Load into this named graph.")] = None,
     _contexts: options.Contexts = None,
 ) -> None:
     """Add files to a store on disk, all or none of them, and index it.

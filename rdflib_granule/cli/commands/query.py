@@ -1,18 +1,43 @@
 """`granule query` answers a SPARQL query."""
 
+import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 import rdflib_granule as granule
-from rdflib_granule.cli import endpoints, options
-from rdflib_granule.cli.options import flag, repeated
+from rdflib_granule.cli import options
+from rdflib_granule.cli.options import flag, repeated, valued
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode
 from rdflib_granule.errors import InvalidArgument
 
+if TYPE_CHECKING:
+    from rdflib import Graph
+
+# As text, since a `Path` would drop one of a URL's slashes.
+FilesOrOntology = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="FILES",
+        help="RDF files or folders of them; - is standard input. "
+        "With --endpoint, the ontology, which may be the URL of an endpoint.",
+    ),
+]
+Urls = Annotated[list[str] | None, repeated("--endpoint", "URL", "Also read this SPARQL endpoint.")]
+CredentialsFile = Annotated[
+    Path | None,
+    valued(
+        "--credentials",
+        "FILE",
+        "JSON that maps the URLs of endpoints to a token, or to a user and a password.",
+    ),
+]
+
 
 def query(
-    files: endpoints.FilesOrOntology,
+    files: FilesOrOntology,
     text: options.QueryText = None,
     query_file: options.QueryFile = None,
     entailment: options.Entailment = options.Regime.RDFS,
@@ -26,8 +51,8 @@ def query(
     views: Annotated[
         list[Path] | None, repeated("--view-file", "FILE", "Materialize this query first.")
     ] = None,
-    urls: endpoints.Urls = None,
-    credentials: endpoints.CredentialsFile = None,
+    urls: Urls = None,
+    credentials: CredentialsFile = None,
     explain: Annotated[bool, flag("--explain", "Show how the query ran, not its answer.")] = False,
 ) -> ExitCode:
     """Answer a SPARQL query from stated and entailed triples.
@@ -47,11 +72,11 @@ def query(
         options.refuse_data_suffix(output, "text")
     else:
         format = options.chosen_format(format, output)
-    known = endpoints.read_credentials(credentials)
+    known = _read_credentials(credentials)
     limits: dict[str, Any] = {"timeout": timeout, **options.given(max_rows=max_rows)}
     with open_output(output) as write:
         if urls:
-            graph = endpoints.federated(files, urls, known)
+            graph = _federated(files, urls, known)
         else:
             graph = options.load_data(files, entailment, rules)
         for view in views or ():
@@ -68,3 +93,32 @@ def query(
         result = request.result(answer)
         write(render_result(result, format, dict(graph.namespaces())))
     return ExitCode.NO if result.askAnswer is False else ExitCode.SUCCESS
+
+
+def _read_credentials(file: Path | None) -> "list[granule.Endpoint]":
+    if file is None:
+        return []
+    try:
+        listed = json.loads(options.read_text(file))
+    except json.JSONDecodeError as error:
+        raise InvalidArgument(f"{file}, line {error.lineno}: {error.msg}") from None
+    if not isinstance(listed, dict) or not all(
+        isinstance(each, dict) and each.keys() in ({"token"}, {"user", "password"})
+        for each in listed.values()
+    ):
+        raise InvalidArgument(f'{file} must map each URL to a "token", or a "user" and "password"')
+    return [granule.Endpoint(url, **credentials) for url, credentials in listed.items()]
+
+
+def _federated(sources: list[str], urls: list[str], known: "list[granule.Endpoint]") -> "Graph":
+    """A graph over the endpoints at `urls`, whose ontology is in `sources`."""
+
+    def endpoint(url: str) -> "granule.Endpoint":
+        return next((each for each in known if each.url == url), None) or granule.Endpoint(url)
+
+    endpoints = list(map(endpoint, urls))
+    if not any(map(options.is_url, sources)):
+        return granule.federate(options.load_data(sources), endpoints)
+    if len(sources) > 1:
+        raise InvalidArgument("the ontology is either files or one endpoint")
+    return granule.federate(endpoint(sources[0]), endpoints)

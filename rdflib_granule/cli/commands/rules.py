@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rdflib_granule import rules as reasoning
 from rdflib_granule.cli import options
-from rdflib_granule.cli.options import flag, number
+from rdflib_granule.cli.options import flag, number, valued
 from rdflib_granule.cli.output import chosen_syntax, open_output
 from rdflib_granule.cli.terminal import ExitCode, complain
 from rdflib_granule.cli.typer_classes import Command, Group
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
+from rdflib_granule.logic.verdict import Verdict
 from rdflib_granule.short_names import prefixes_of
 
 if TYPE_CHECKING:
     from rdflib import Graph
 
-    from rdflib_granule.logic.atoms import ConjunctiveQuery
-    from rdflib_granule.rules.model import Budget, Program
+    from rdflib_granule.rules import Budget, ConjunctiveQuery, Program
 
 rules = typer.Typer(
     cls=Group,
@@ -29,7 +30,7 @@ rules = typer.Typer(
 )
 
 
-class Drawing(str, Enum):
+class AnalysisFormat(str, Enum):
     TEXT = "text"
     DOT = "dot"
 
@@ -66,8 +67,7 @@ Files = Annotated[
     ),
 ]
 MoreRules = Annotated[
-    list[Path] | None,
-    typer.Option("--rules", metavar="FILE", help="More rules, or an ontology to read as rules."),
+    list[Path] | None, valued("--rules", "FILE", "More rules, or an ontology to read as rules.")
 ]
 QueryText = Annotated[
     str | None,
@@ -90,7 +90,7 @@ def analyse(
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
     _no_reflexive: options.IdleNoReflexive = False,
-    format: Annotated[Drawing | None, typer.Option(help="dot draws the graph.")] = None,
+    format: Annotated[AnalysisFormat | None, typer.Option(help="dot draws the graph.")] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
 ) -> ExitCode:
@@ -98,19 +98,16 @@ def analyse(
 
     Example: granule rules analyse lab.dlgp --format dot
     """
-    from rdflib_granule import rules as reasoning
-    from rdflib_granule.logic.verdict import Verdict
-
     if not format and output and format_suffix(output) in (".svg", ".png", ".pdf", ".mmd"):
         raise InvalidArgument(f"cannot draw {output}; name it .dot, and give that to Graphviz")
-    format = chosen_syntax(format, output, dict.fromkeys((".dot", ".gv"), Drawing.DOT))
+    format = chosen_syntax(format, output, dict.fromkeys((".dot", ".gv"), AnalysisFormat.DOT))
     with open_output(output) as write:
         program, graph = _read(files, more)
         query = options.read_optional_query(text, query_file)
         analysis = reasoning.analyse(
             program, graph, query, entailment=entailment.value, for_facts=for_facts
         )
-        write([analysis.dot if format is Drawing.DOT else analysis.text])
+        write([analysis.dot if format is AnalysisFormat.DOT else analysis.text])
     return ExitCode.SUCCESS if analysis.terminates is Verdict.YES else ExitCode.NO
 
 
@@ -132,9 +129,7 @@ def chase(
     from rdflib import Graph
 
     from rdflib_granule.cli.rendering import render_graph
-    from rdflib_granule.rules.dlgp_writer import write_dlgp
-    from rdflib_granule.rules.model import Program, triple_of
-    from rdflib_granule.rules.on_graphs import run_chase
+    from rdflib_granule.rules.model import triple_of
 
     if format:
         syntax = None if format is FactSyntax.DLGP else options.Format(format.value)
@@ -142,9 +137,12 @@ def chase(
         syntax = chosen_syntax(None, output, {**dict.fromkeys(_DLGP), **options.FORMAT_OF_SUFFIX})
     with open_output(output) as write:
         program, graph = _read(files, more)
-        result = run_chase(program, graph, entailment=entailment.value, budget=_budget(limit))
+        result = reasoning.run_chase(
+            program, graph, entailment=entailment.value, budget=_budget(limit)
+        )
         if syntax is None:
-            write([write_dlgp(Program((), result.atoms, (), program.prefixes, program.base))])
+            facts = reasoning.Program((), result.atoms, (), program.prefixes, program.base)
+            write([reasoning.write_dlgp(facts)])
         else:
             triples = Graph(bind_namespaces="none")
             shown = [triple for triple in map(triple_of, result.atoms) if _is_rdf(triple)]
@@ -178,8 +176,6 @@ def rewrite(
 
     Example: granule rules rewrite lab.dlgp -q '?(X) :- memberOf(X, Team).'
     """
-    from rdflib_granule import rules as reasoning
-
     format = chosen_syntax(format, output, _QUERY_SYNTAX_OF_SUFFIX)
     with open_output(output) as write:
         program, graph = _read(files, more)
@@ -210,9 +206,7 @@ def ask(
 
     Example: granule rules ask lab.dlgp -q '?(X) :- memberOf(X, Team).'
     """
-    from rdflib_granule import rules as reasoning
     from rdflib_granule.cli.rendering import render_boolean, render_rows
-    from rdflib_granule.logic.verdict import Verdict
 
     format = options.chosen_format(format, output)
     with open_output(output) as write:
@@ -247,17 +241,16 @@ def _is_rdf(triple: tuple[object, object, object] | None) -> bool:
 
 
 def _read(files: list[Path], more: list[Path] | None) -> tuple["Program", "Graph | None"]:
-    from rdflib_granule.rules.model import Program
-    from rdflib_granule.rules.reading import is_rule_file, program_of
+    from rdflib_granule.rules.reading import is_rule_file
 
     sources = [*filter(is_rule_file, files), *(more or ())]
-    program = program_of(sources)
+    program = reasoning.program_of(sources)
     data = [file for file in files if not is_rule_file(file)]
     if not data:
         return program, None
     graph = options.load_data(data, options.Regime.RDFS)
-    prefixes = Program(prefixes=prefixes_of(graph))
-    return program_of([program, prefixes] if sources else graph), graph
+    prefixes = reasoning.Program(prefixes=prefixes_of(graph))
+    return reasoning.program_of([program, prefixes] if sources else graph), graph
 
 
 def _query(text: str | None, file: Path | None, program: "Program") -> "ConjunctiveQuery | str":
@@ -271,9 +264,7 @@ def _query(text: str | None, file: Path | None, program: "Program") -> "Conjunct
 
 
 def _budget(limit: int | None) -> "Budget":
-    from rdflib_granule.rules.model import Budget
-
-    usual = Budget()
+    usual = reasoning.Budget()
     if limit is None:
         return usual
     # The other limits follow it upwards, or they would stop the work first.

@@ -9,12 +9,13 @@ from typing import Annotated
 
 import typer
 
+import rdflib_granule as granule
 from rdflib_granule.cli import options
 from rdflib_granule.cli.options import number, repeated
 from rdflib_granule.cli.terminal import complain, on_termination, progress_bar
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.extras import require
-from rdflib_granule.server.settings import Access, Limits, Settings
+from rdflib_granule.server.settings import Access, ServerLimits, Settings
 
 _TOKEN = re.compile(rb"[!-~]{16,}")
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s]+")
@@ -46,21 +47,23 @@ def serve(
     ] = None,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="Refuse a request after this long.")
-    ] = Limits.timeout,
+    ] = ServerLimits.timeout,
     max_rows: options.MaxRows = None,
     max_results: Annotated[
         int, number("--max-results", 1, "Refuse an answer with more rows or triples.")
-    ] = Limits.results,
+    ] = ServerLimits.results,
     max_request: Annotated[
         int, number("--max-request", 1, "Refuse a request of more bytes.")
-    ] = Limits.request_bytes,
+    ] = ServerLimits.request_bytes,
     max_memory: Annotated[
         int, number("--max-memory", 512, "Megabytes for each worker.")
-    ] = Limits.megabytes,
-    workers: Annotated[int, number("--workers", 1, "Queries that run at once.")] = Limits.workers,
+    ] = ServerLimits.megabytes,
+    workers: Annotated[
+        int, number("--workers", 1, "Queries that run at once.")
+    ] = ServerLimits.workers,
     queue: Annotated[
         int, number("--queue", 0, "Queries that may wait for a worker.")
-    ] = Limits.queue,
+    ] = ServerLimits.queue,
 ) -> None:
     """Serve files or a store as a SPARQL endpoint, with a page to explore them.
 
@@ -83,7 +86,7 @@ def serve(
             raise InvalidArgument(f"--allow-service: {error}") from None
     names = tuple(name.lower() for name in [host, *(hosts or ())])
     access = Access(_token(token_file), names, tuple(map(_origin, origins or ())))
-    limits = Limits(timeout, max_rows, max_results, max_request, max_memory, workers, queue)
+    limits = ServerLimits(timeout, max_rows, max_results, max_request, max_memory, workers, queue)
     program = Reasoning.of(entailment.value, rules).program
     with listen(host, port) as listener, on_termination(_unwind), _store(files) as folder:
         if access.token and folder != files[0]:
@@ -95,7 +98,7 @@ def serve(
 
 
 def _token(file: Path | None) -> str | None:
-    """From a file, since other users can read a command's arguments."""
+    """Read the token from a file, since other users can see a command's arguments."""
     if file is None:
         return None
     try:
@@ -117,16 +120,15 @@ def _origin(url: str) -> str:
 
 @contextmanager
 def _store(files: list[Path]) -> Iterator[Path]:
-    """Files become a temporary store, which all the workers can map."""
+    """Give the store's folder. Files are loaded into a temporary one, for all workers to map."""
     from rdflib_granule.disk.folder import is_store
-    from rdflib_granule.store import GranuleStore
     from rdflib_granule.store.loading import load_into
 
     if len(files) == 1 and files[0].is_dir() and is_store(files[0]):
         yield files[0]
         return
     with TemporaryDirectory(prefix="granule-") as folder:
-        with closing(GranuleStore(folder)) as store, progress_bar("Loading") as progress:
+        with closing(granule.GranuleStore(folder)) as store, progress_bar("Loading") as progress:
             load_into(store, files, progress=progress)
             store.commit()
         yield Path(folder)

@@ -20,7 +20,8 @@ from rdflib_granule.engine.table import Table, concatenated
 from rdflib_granule.entailment.snapshot import Snapshot
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_custom, is_grouped, mentioned, walk
-from rdflib_granule.sparql.parsing import Tokens, parse_query
+from rdflib_granule.sparql.parsing import parse_query
+from rdflib_granule.sparql.scanner import Tokens
 from rdflib_granule.storage.ids import repeated
 from rdflib_granule.xsd.datatypes import ROWS
 

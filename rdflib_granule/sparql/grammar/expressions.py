@@ -1,6 +1,6 @@
 """Reads expressions, by precedence climbing.
 
-Each rule takes `place`: what it is part of if that allows no aggregate, such as "FILTER", or None.
+Each rule takes `clause`: the name of the enclosing clause if it forbids aggregates, or else None.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from sys import maxsize
 from typing import Final
 
 from rdflib_granule.sparql import algebra as a
+from rdflib_granule.sparql.analysis import flattened
 from rdflib_granule.sparql.grammar.triples import TripleParser
 from rdflib_granule.sparql.nesting import Steps, nested
 
@@ -46,36 +47,36 @@ class ExpressionParser(TripleParser, ABC):
     def group(self) -> Steps[a.Pattern]:
         """Read a pattern between braces."""
 
-    def expression(self, place: str | None, weakest: int = _OR) -> Steps[a.Expression]:
+    def expression(self, clause: str | None, weakest: int = _OR) -> Steps[a.Expression]:
         """Read an operand, and the operators after it that bind no looser than `weakest`."""
         sign = self.accept_any(_UNARY)
-        left = self.advance() if self._sees_term() else (yield from self._primary(place))
+        left = self.advance() if self._sees_term() else (yield from self._primary(clause))
         if sign:
             left = a.Call(sign, (left,))
         strongest = _PRODUCT
         while weakest <= (level := _PRECEDENCE.get(self.word, 0)) <= strongest:
-            left = yield from self._operation(left, level, place)
+            left = yield from self._operation(left, level, clause)
             # Comparisons do not chain.
             strongest = _AND if level == _COMPARISON else level
         return left
 
-    def _operation(self, left: a.Expression, level: int, place: str | None) -> Steps[a.Call]:
+    def _operation(self, left: a.Expression, level: int, clause: str | None) -> Steps[a.Call]:
         operator = self.word
         if operator == "signed":
             # The sign of `?x -1` belongs to the number, so this adds -1.
-            return a.Call("+", (left, (yield from self.expression(place, _PRODUCT))))
+            return a.Call("+", (left, (yield from self.expression(clause, _PRODUCT))))
         if operator in ("IN", "NOT"):
             is_negated = self.accept("NOT")
             self.expect("IN")
-            is_among = a.Call("IN", (left, *(yield from self._arguments(place))))
+            is_among = a.Call("IN", (left, *(yield from self._arguments(clause))))
             return a.Call("!", (is_among,)) if is_negated else is_among
         self.advance()
-        operands = [left, (yield from self.expression(place, level + 1))]
+        operands = [left, (yield from self.expression(clause, level + 1))]
         while level <= _AND and self.accept(operator):
-            operands.append((yield from self.expression(place, level + 1)))
+            operands.append((yield from self.expression(clause, level + 1)))
         if level <= _AND:
             # Programs write long conditions as `((a || b) || c) || d`.
-            operands = [part for each in operands for part in _joined_by(operator, each)]
+            operands = list(flattened(operator, tuple(operands)))
         return a.Call(operator, tuple(operands))
 
     def _sees_term(self) -> bool:
@@ -86,31 +87,31 @@ class ExpressionParser(TripleParser, ABC):
     def sees_constraint(self) -> bool:
         return self.word in _BEGINS_CONSTRAINT
 
-    def constraint(self, place: str | None) -> Steps[a.Expression]:
+    def constraint(self, clause: str | None) -> Steps[a.Expression]:
         """Read an expression in brackets, or a call."""
         if not self.sees_constraint():
             raise self.expected("'(' or a function")
-        return self._primary(place)
+        return self._primary(clause)
 
-    def bracketed(self, place: str | None) -> Steps[a.Expression]:
+    def bracketed(self, clause: str | None) -> Steps[a.Expression]:
         self.expect("(")
-        expression = yield from nested(self.expression(place))
+        expression = yield from nested(self.expression(clause))
         self.expect(")", "an operator or ')'")
         return expression
 
-    def _primary(self, place: str | None) -> Steps[a.Expression]:
+    def _primary(self, clause: str | None) -> Steps[a.Expression]:
         name, start = self.word, self.at
         if name == "(":
-            return (yield from self.bracketed(place))
+            return (yield from self.bracketed(clause))
         if name in _AGGREGATES:
-            return (yield from self._aggregate(place))
+            return (yield from self._aggregate(clause))
         if not self.sees_constraint():
             raise self.expected("an expression")
         iri = self.advance()
         if name == "iri":
             if self.words[self.at : self.at + 2] == ["(", "DISTINCT"]:
                 raise self.error("custom aggregates are not supported", self.at + 1)
-            return a.Call(iri, (yield from self._arguments(place)))
+            return a.Call(iri, (yield from self._arguments(clause)))
         if name == "EXISTS":
             return a.Exists((yield from self.group()))
         if name == "NOT":
@@ -121,7 +122,7 @@ class ExpressionParser(TripleParser, ABC):
             variable = self.variable()
             self.expect(")")
             return a.Call(name, (variable,))
-        arguments = yield from self._arguments(place)
+        arguments = yield from self._arguments(clause)
         fewest, most = _ARITY[name]
         if not fewest <= len(arguments) <= most:
             wanted = f"{fewest} or {most}" if fewest < most else str(most)
@@ -129,21 +130,21 @@ class ExpressionParser(TripleParser, ABC):
             raise self.error(f"{name} takes {wanted} argument{plural}, not {len(arguments)}", start)
         return a.Call(SYNONYMS.get(name, name), arguments)
 
-    def _arguments(self, place: str | None) -> Steps[tuple[a.Expression, ...]]:
+    def _arguments(self, clause: str | None) -> Steps[tuple[a.Expression, ...]]:
         self.expect("(")
         arguments: list[a.Expression] = []
         while self.accept(",") if arguments else self.word != ")":
             if self.terms[self.at] is not None and self.words[self.at + 1] in (",", ")"):
                 arguments.append(self.advance())
             else:
-                arguments.append((yield from nested(self.expression(place))))
+                arguments.append((yield from nested(self.expression(clause))))
         self.expect(")", "an operator, ',' or ')'")
         return tuple(arguments)
 
-    def _aggregate(self, place: str | None) -> Steps[a.Aggregate]:
+    def _aggregate(self, clause: str | None) -> Steps[a.Aggregate]:
         name, separator = self.word, " "
-        if place is not None:
-            raise self.error(f"the aggregate {name} cannot be used in {place}")
+        if clause is not None:
+            raise self.error(f"the aggregate {name} cannot be used in {clause}")
         self.advance()
         self.expect("(")
         distinct = self.accept("DISTINCT")
@@ -155,9 +156,3 @@ class ExpressionParser(TripleParser, ABC):
             separator = str(self.expect("string"))
         self.expect(")")
         return a.Aggregate(name, argument, distinct, separator)
-
-
-def _joined_by(operator: str, expression: a.Expression) -> tuple[a.Expression, ...]:
-    if type(expression) is a.Call and expression.function == operator:
-        return expression.arguments
-    return (expression,)

@@ -10,13 +10,13 @@ from rdflib.term import Variable
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import in_scope, is_grouped, operands, visible
 from rdflib_granule.sparql.grammar.expressions import ExpressionParser
-from rdflib_granule.sparql.grammar.triples import PATTERN, Block
+from rdflib_granule.sparql.grammar.triples import PATTERN, TriplesBlock
 from rdflib_granule.sparql.nesting import Steps, nested
 
 _CELLS: Final = frozenset({"iri", "string", "signed", "literal", "UNDEF"})
 
 
-class Projection(NamedTuple):
+class SelectClause(NamedTuple):
     """What follows SELECT."""
 
     #: Each column under the index of its variable's token. `*` has none.
@@ -27,18 +27,20 @@ class Projection(NamedTuple):
 
 class PatternParser(ExpressionParser):
     def group(self) -> Steps[a.Pattern]:
-        pattern, conditions = yield from nested(self._unfiltered())
+        pattern, conditions = yield from nested(self._group_and_filters())
         return a.Filter(pattern, conditions) if conditions else pattern
 
-    def _unfiltered(self) -> Steps[tuple[a.Pattern, tuple[a.Expression, ...]]]:
+    def _group_and_filters(self) -> Steps[tuple[a.Pattern, tuple[a.Expression, ...]]]:
         """Read a group, and give its filters apart: those of OPTIONAL see more variables."""
         self.expect("{")
         if self.accept("SELECT"):
-            projection = yield from self.projection()
-            select = yield from self.modified((yield from self.where()), projection)
+            projection = yield from self.select_clause()
+            select = yield from self.solution_modifiers(
+                (yield from self.where_clause()), projection
+            )
             self.expect("}")
             return select, ()
-        group, block = _OpenGroup(), Block(PATTERN)
+        group, block = _GroupBuilder(), TriplesBlock(PATTERN)
         conditions: list[a.Expression] = []
         while True:
             if self.sees_triple():
@@ -49,18 +51,18 @@ class PatternParser(ExpressionParser):
             if self.accept("FILTER"):
                 conditions.append((yield from self.constraint("FILTER")))
             else:
-                yield from self._part(group)
-                block = Block(PATTERN)
+                yield from self._not_triples(group)
+                block = TriplesBlock(PATTERN)
             self.accept(".")
 
-    def _part(self, group: _OpenGroup) -> Steps[None]:
+    def _not_triples(self, group: _GroupBuilder) -> Steps[None]:
         if self.word == "{":
             choices = [(yield from self.group())]
             while self.accept("UNION"):
                 choices.append((yield from self.group()))
             group.join(_union(choices) if len(choices) > 1 else choices[0])
         elif self.accept("OPTIONAL"):
-            right, conditions = yield from nested(self._unfiltered())
+            right, conditions = yield from nested(self._group_and_filters())
             group.replace(a.LeftJoin(group.pattern(), right, conditions), right)
         elif self.accept("MINUS"):
             group.replace(a.Minus(group.pattern(), (yield from self.group())))
@@ -71,7 +73,7 @@ class PatternParser(ExpressionParser):
                 raise self.error(cause, self.at - 2)
             group.replace(a.Extend(group.pattern(), variable, expression))
         elif self.accept("VALUES"):
-            group.join(self._values())
+            group.join(self._data_block())
         elif self.accept("GRAPH"):
             group.join(a.InGraph(self.variable_or_iri(), (yield from self.group())))
         elif self.accept("SERVICE"):
@@ -82,15 +84,15 @@ class PatternParser(ExpressionParser):
                 "a triple, OPTIONAL, FILTER, BIND, MINUS, VALUES, GRAPH, SERVICE, '{' or '}'"
             )
 
-    def _assignment(self, place: str | None) -> Steps[a.Named]:
+    def _assignment(self, clause: str | None) -> Steps[a.Named]:
         self.expect("(")
-        expression = yield from self.expression(place)
+        expression = yield from self.expression(clause)
         self.expect("AS", "an operator or AS")
         variable = self.variable()
         self.expect(")")
         return a.Named(expression, variable)
 
-    def _values(self) -> a.Values:
+    def _data_block(self) -> a.Values:
         if not self.accept("("):
             variable = self.variable()
             self.expect("{")
@@ -122,9 +124,9 @@ class PatternParser(ExpressionParser):
         self.move_to(stop + 1)
         return tuple(self.terms[start:stop])
 
-    def projection(self) -> Steps[Projection]:
+    def select_clause(self) -> Steps[SelectClause]:
         distinct = self.accept("DISTINCT") or self.accept("REDUCED")
-        projection = Projection({}, distinct, self.at)
+        projection = SelectClause({}, distinct, self.at)
         if self.accept("*"):
             return projection
         while self.word == "(" or self.sees_variable():
@@ -138,12 +140,14 @@ class PatternParser(ExpressionParser):
             raise self.expected("a variable, '(' or '*'")
         return projection
 
-    def where(self) -> Steps[a.Pattern]:
+    def where_clause(self) -> Steps[a.Pattern]:
         if not self.accept("WHERE") and self.word != "{":
             raise self.expected("WHERE or '{'")
         return self.group()
 
-    def modified(self, pattern: a.Pattern, projection: Projection | None = None) -> Steps[a.Select]:
+    def solution_modifiers(
+        self, pattern: a.Pattern, projection: SelectClause | None = None
+    ) -> Steps[a.Select]:
         """Read what may follow the pattern of a query. Only SELECT has a projection."""
         group_by: list[a.Named] = []
         having: list[a.Expression] = []
@@ -162,7 +166,7 @@ class PatternParser(ExpressionParser):
         limit, offset = self._row_count("LIMIT"), self._row_count("OFFSET")
         if limit is None:
             limit = self._row_count("LIMIT")
-        values = self._values() if self.accept("VALUES") else None
+        values = self._data_block() if self.accept("VALUES") else None
         if projection is not None and projection.columns:
             firsts: dict[Variable, a.Named] = {}
             for column in projection.columns.values():
@@ -181,10 +185,10 @@ class PatternParser(ExpressionParser):
     def _sees_key(self) -> bool:
         return self.sees_variable() or self.sees_constraint()
 
-    def _key(self, place: str | None) -> Steps[a.Expression]:
+    def _key(self, clause: str | None) -> Steps[a.Expression]:
         if not self._sees_key():
             raise self.expected("a variable, '(' or a function")
-        return self.variable() if self.sees_variable() else (yield from self.constraint(place))
+        return self.variable() if self.sees_variable() else (yield from self.constraint(clause))
 
     def _grouping(self) -> Steps[a.Named]:
         name = None
@@ -211,7 +215,7 @@ class PatternParser(ExpressionParser):
         self.advance()
         return int(self.words[self.at - 1])
 
-    def _check(self, select: a.Select, projection: Projection) -> None:
+    def _check(self, select: a.Select, projection: SelectClause) -> None:
         """Refuse a column that assigns a variable in use, or reads one that grouping hides."""
         grouped = is_grouped(select)
         if grouped and not projection.columns:
@@ -237,7 +241,7 @@ def _union(choices: list[a.Pattern]) -> a.Union:
     return a.Union(tuple(chain.from_iterable(nests)))
 
 
-class _OpenGroup:
+class _GroupBuilder:
     """The pattern between a pair of braces, as far as it has been read."""
 
     def __init__(self) -> None:
@@ -254,7 +258,7 @@ class _OpenGroup:
         self._unscoped.append(part)
 
     def replace(self, whole: a.Pattern, *new_in_scope: a.Pattern) -> None:
-        """Go on from a pattern that holds all that came before."""
+        """Replace all that was read by `whole`, which contains it."""
         self._joined = [whole]
         self._unscoped += new_in_scope
 

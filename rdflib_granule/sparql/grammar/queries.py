@@ -6,7 +6,7 @@ from typing import Final
 
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.grammar.patterns import PatternParser
-from rdflib_granule.sparql.grammar.triples import PATTERN, Block
+from rdflib_granule.sparql.grammar.triples import PATTERN, TriplesBlock
 from rdflib_granule.sparql.nesting import Steps
 
 FORMS: Final = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
@@ -17,24 +17,24 @@ class QueryParser(PatternParser):
         form = self.accept_any(FORMS)
         if form is None:
             raise self.expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
-        projection = (yield from self.projection()) if form == "SELECT" else None
+        projection = (yield from self.select_clause()) if form == "SELECT" else None
         described = self._described() if form == "DESCRIBE" else ()
         has_template = form == "CONSTRUCT" and self.word == "{"
-        template = (yield from self._braced(Block("template"))) if has_template else ()
+        template = (yield from self._braced(TriplesBlock("template"))) if has_template else ()
         dataset = self.dataset("FROM")
         pattern: a.Pattern
         if form == "CONSTRUCT" and not has_template:
             # The same triples are both the template and the pattern.
             self.expect("WHERE", "a template or WHERE")
             start = self.at
-            template = yield from self._braced(Block("template"))
+            template = yield from self._braced(TriplesBlock("template"))
             self.move_to(start)
-            pattern = a.Bgp((yield from self._braced(Block(PATTERN))))
+            pattern = a.Bgp((yield from self._braced(TriplesBlock(PATTERN))))
         elif form == "DESCRIBE" and self.word not in ("WHERE", "{"):
             pattern = a.Bgp()
         else:
-            pattern = yield from self.where()
-        body = yield from self.modified(pattern, projection)
+            pattern = yield from self.where_clause()
+        body = yield from self.solution_modifiers(pattern, projection)
         if self.word:
             raise self.expected("the end of the query")
         if form == "DESCRIBE":
@@ -49,7 +49,7 @@ class QueryParser(PatternParser):
             terms.append(self.advance())
         return tuple(terms)
 
-    def _braced(self, block: Block) -> Steps[tuple[a.Triple, ...]]:
+    def _braced(self, block: TriplesBlock) -> Steps[tuple[a.Triple, ...]]:
         self.expect("{")
         yield from self.triples(block)
         self.expect("}", "a triple or '}'")

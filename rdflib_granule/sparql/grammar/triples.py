@@ -21,8 +21,8 @@ _CONTINUES_PATH: Final = frozenset("/|?*+")
 _REPEATS: Final = frozenset("?*+")
 
 
-class Block:
-    """Triples that share their blank nodes. The kind says what those are, and if paths occur."""
+class TriplesBlock:
+    """Triples that share their blank nodes. `kind` says if those, and paths, may occur."""
 
     def __init__(self, kind: OneOf["basic graph pattern", "template", "INSERT DATA", "DELETE"]):
         self.kind = kind
@@ -38,12 +38,12 @@ class Block:
 class TripleParser(TokenParser):
     def __init__(self, tokens: Tokens) -> None:
         super().__init__(tokens)
-        self._labels: dict[str, tuple[Block, a.Term]] = {}
+        self._labels: dict[str, tuple[TriplesBlock, a.Term]] = {}
 
     def sees_triple(self) -> bool:
         return self.terms[self.at] is not None or self.word.startswith(("_:", "[", "("))
 
-    def triples(self, block: Block) -> Steps[None]:
+    def triples(self, block: TriplesBlock) -> Steps[None]:
         """Read triples into the block for as long as dots part them."""
         while self.sees_triple():
             start, count = self.at, len(block.triples)
@@ -64,7 +64,7 @@ class TripleParser(TokenParser):
     def _sees_verb(self) -> bool:
         return self.word in _BEGINS_VERB or self.sees_variable()
 
-    def _properties(self, subject: a.Term, block: Block) -> Steps[None]:
+    def _properties(self, subject: a.Term, block: TriplesBlock) -> Steps[None]:
         terms, add, new = self.terms, block.triples.append, tuple.__new__
         while True:
             verb: a.Term | a.Path
@@ -89,7 +89,7 @@ class TripleParser(TokenParser):
                 return
 
     def _node(
-        self, block: Block, link: tuple[a.Term, a.Term | a.Path] | None = None
+        self, block: TriplesBlock, link: tuple[a.Term, a.Term | a.Path] | None = None
     ) -> Steps[a.Term]:
         """Read a node. `link` is the subject and verb whose object it is."""
         opening = self.word
@@ -112,7 +112,7 @@ class TripleParser(TokenParser):
             self.expect("]", "';', ',' or ']'")
         return node
 
-    def _collection(self, cell: a.Term, block: Block) -> Steps[None]:
+    def _collection(self, cell: a.Term, block: TriplesBlock) -> Steps[None]:
         while True:
             yield from self._node(block, (cell, _FIRST))
             rest = _NIL if self.accept(")") else self._blank(block, "")
@@ -121,7 +121,7 @@ class TripleParser(TokenParser):
                 return
             cell = rest
 
-    def _blank(self, block: Block, word: str) -> a.Term:
+    def _blank(self, block: TriplesBlock, word: str) -> a.Term:
         """Give what a label stands for, or a new node for any other word."""
         if block.kind == "DELETE":
             raise self.error("DELETE cannot hold a blank node")

@@ -8,7 +8,7 @@ from rdflib.term import Variable
 
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.grammar.patterns import PatternParser
-from rdflib_granule.sparql.grammar.triples import Block
+from rdflib_granule.sparql.grammar.triples import TriplesBlock
 from rdflib_granule.sparql.nesting import Steps
 
 _ACTIONS: Final = ("LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE")
@@ -60,23 +60,23 @@ class UpdateParser(PatternParser):
     def _modify(self, base: str | None) -> Steps[a.Modify]:
         match self.words[self.at : self.at + 2]:
             case ["INSERT", "DATA"]:
-                return a.Modify(insert=(yield from self._data(Block("INSERT DATA"))))
+                return a.Modify(insert=(yield from self._data(TriplesBlock("INSERT DATA"))))
             case ["DELETE", "DATA"]:
-                return a.Modify(delete=(yield from self._data(Block("DELETE"))))
+                return a.Modify(delete=(yield from self._data(TriplesBlock("DELETE"))))
             case ["DELETE", "WHERE"]:
                 self.move_to(self.at + 2)
-                quads = yield from self._quads(Block("DELETE"))
+                quads = yield from self._quads(TriplesBlock("DELETE"))
                 return a.Modify(delete=quads, where=a.pattern_of(quads))
         with_graph = self.iri() if self.accept("WITH") else None
         if self.word not in ("DELETE", "INSERT"):
             raise self.expected("DELETE or INSERT")
-        delete = (yield from self._quads(Block("DELETE"))) if self.accept("DELETE") else ()
-        insert = (yield from self._quads(Block("template"))) if self.accept("INSERT") else ()
+        delete = (yield from self._quads(TriplesBlock("DELETE"))) if self.accept("DELETE") else ()
+        insert = (yield from self._quads(TriplesBlock("template"))) if self.accept("INSERT") else ()
         using = self.dataset("USING")
         self.expect("WHERE")
         return a.Modify(delete, insert, (yield from self.group()), with_graph, using, base)
 
-    def _data(self, block: Block) -> Steps[tuple[a.Quad, ...]]:
+    def _data(self, block: TriplesBlock) -> Steps[tuple[a.Quad, ...]]:
         self.move_to(start := self.at + 2)
         quads = yield from self._quads(block)
         kinds = list(map(type, self.terms[start : self.at]))
@@ -85,7 +85,7 @@ class UpdateParser(PatternParser):
             raise self.error(cause, start + kinds.index(Variable))
         return quads
 
-    def _quads(self, block: Block) -> Steps[tuple[a.Quad, ...]]:
+    def _quads(self, block: TriplesBlock) -> Steps[tuple[a.Quad, ...]]:
         quads: list[a.Quad] = []
 
         def read_into(graph: a.Term | None) -> Steps[None]:

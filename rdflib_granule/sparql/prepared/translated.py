@@ -12,11 +12,10 @@ from rdflib_granule.errors import QueryError
 from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.sparql.nesting import recursive
-from rdflib_granule.sparql.prepared.triples import triples_of
-from rdflib_granule.sparql.prepared.untranslated import SyntaxReader
+from rdflib_granule.sparql.prepared.untranslated import ParseTreeReader, triples_of
 
 
-class TranslatedReader(SyntaxReader):
+class AlgebraReader(ParseTreeReader):
     def __init__(self, base: str | None) -> None:
         super().__init__()
         self._base = base
@@ -85,9 +84,10 @@ class TranslatedReader(SyntaxReader):
             case "Minus":
                 return a.Minus(self.group(tree.p1), self.group(tree.p2))
             case "LeftJoin":
-                return a.LeftJoin(self.group(tree.p1), self.group(tree.p2), self._condition(tree))
+                left, right = self.group(tree.p1), self.group(tree.p2)
+                return a.LeftJoin(left, right, (self.expression(tree.expr),))
             case "Filter":
-                return a.Filter(self.group(tree.p), self._condition(tree))
+                return a.Filter(self.group(tree.p), (self.expression(tree.expr),))
             case "Extend":
                 return a.Extend(self.group(tree.p), tree.var, self.expression(tree.expr))
             case "Graph":
@@ -105,9 +105,6 @@ class TranslatedReader(SyntaxReader):
             case "GroupGraphPatternSub" | "SubSelect":
                 return super().group(tree)
         raise QueryError(f"the prepared query has a {tree.name}, which is not SPARQL 1.1")
-
-    def _condition(self, tree: CompValue) -> tuple[a.Expression]:
-        return (self.expression(tree.expr),)
 
     def _aggregation(self, tree: CompValue) -> a.Select:
         keys = tuple(map(self._grouping, tree.p.expr or ()))

@@ -1,4 +1,4 @@
-"""Reads what rdflib leaves untranslated: expressions, and patterns under EXISTS or SERVICE."""
+"""Reads rdflib's parse trees: expressions, triples, and the patterns under EXISTS or SERVICE."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any, Final
 
 from pyparsing import ParseResults
+from rdflib import paths
 from rdflib.namespace import RDF
 from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.term import BNode, Identifier, Variable
@@ -16,7 +17,6 @@ from rdflib_granule.sparql import algebra as a
 from rdflib_granule.sparql.analysis import visible
 from rdflib_granule.sparql.grammar.expressions import SYNONYMS
 from rdflib_granule.sparql.nesting import recursive
-from rdflib_granule.sparql.prepared.triples import triples_of
 
 _ALIASES: Final = {**SYNONYMS, "GROUPCONCAT": "GROUP_CONCAT"}
 _CONNECTIVES: Final = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}
@@ -30,7 +30,7 @@ def _listed(node: Any) -> list[Any]:
     return [] if node is None or node is RDF.nil or node == RDF.nil else [node]
 
 
-class SyntaxReader:
+class ParseTreeReader:
     def __init__(self) -> None:
         self._numbers = count()
         self._blanks: dict[BNode, Variable] = {}
@@ -124,9 +124,7 @@ class SyntaxReader:
         variables = tuple(tree.var or ())
         rows = []
         for row in tree.value or ():
-            cells = (
-                list(row) if isinstance(row, list | ParseResults) else [row] if variables else []
-            )
+            cells = row if isinstance(row, list | ParseResults) else [row] if variables else []
             if len(cells) != len(variables):
                 raise QueryError(f"a row of VALUES has {len(cells)} terms, not {len(variables)}")
             rows.append(tuple(None if type(cell) is str else cell for cell in cells))
@@ -175,3 +173,48 @@ class SyntaxReader:
             return a.Call(node.op, (left, self.expression(node.other)))
         is_among = a.Call("IN", (left, *self.expressions(_listed(node.other))))
         return is_among if node.op == "IN" else a.Call("!", (is_among,))
+
+
+def triples_of(blocks: Iterable[Any] | None) -> tuple[a.Triple, ...]:
+    """Read blocks that each list the terms of one or more triples."""
+    nodes = [node for block in blocks or () for node in block]
+    return tuple(map(a.Triple, nodes[::3], map(_path, nodes[1::3]), nodes[2::3]))
+
+
+@recursive
+def _path(node: Any) -> Any:
+    match node:
+        case paths.InvPath():
+            return a.Inverse(_path(node.arg))
+        case paths.SequencePath():
+            return a.Sequence(tuple(map(_path, node.args)))
+        case paths.AlternativePath():
+            return a.Alternative(tuple(map(_path, node.args)))
+        case paths.MulPath():
+            return a.Repeat(_path(node.path), node.mod)
+        case paths.NegatedPath():
+            return _negated(node.args)
+        # A path outside WHERE is left as it was parsed.
+        case CompValue(name="PathAlternative" | "PathSequence") if len(node.part) == 1:
+            return _path(node.part[0])
+        case CompValue(name="PathAlternative"):
+            return a.Alternative(tuple(map(_path, node.part)))
+        case CompValue(name="PathSequence"):
+            return a.Sequence(tuple(map(_path, node.part)))
+        case CompValue(name="PathElt"):
+            return a.Repeat(_path(node.part), node.mod) if node.mod else _path(node.part)
+        case CompValue(name="PathEltOrInverse"):
+            return a.Inverse(_path(node.part))
+        case CompValue(name="PathNegatedPropertySet"):
+            return _negated(node.part or ())
+        case CompValue():
+            raise QueryError(f"the prepared query has a {node.name}, which is not SPARQL 1.1")
+    return node
+
+
+def _negated(parts: Iterable[Any]) -> a.Path:
+    forward = tuple(part for part in parts if not isinstance(part, CompValue))
+    backward = tuple(part.part for part in parts if isinstance(part, CompValue))
+    if None in backward:
+        raise QueryError("rdflib lost the IRI after !^ in this query; pass its text instead")
+    return a.any_but(forward, backward)

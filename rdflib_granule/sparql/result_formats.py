@@ -6,22 +6,23 @@ rdflib's own serializers hold every row before they write one, and have no TSV.
 import csv
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from html import escape
 from itertools import chain
+from typing import NamedTuple
 
 from rdflib.term import BNode, Literal, Node
 
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.sparql.iris import NOT_IN_IRI
 
 Rows = Iterable[Sequence[Node | None]]
 
 _XML_START = '<?xml version="1.0"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 
 
-def as_json(names: Sequence[str], rows: Rows) -> Iterator[str]:
+def _as_json(names: Sequence[str], rows: Rows) -> Iterator[str]:
     yield f'{{"head": {{"vars": {json.dumps(names)}}}, "results": {{"bindings": ['
     encode, separator = json.JSONEncoder(ensure_ascii=False).encode, "\n"
     for row in rows:
@@ -30,11 +31,11 @@ def as_json(names: Sequence[str], rows: Rows) -> Iterator[str]:
     yield "\n]}}\n"
 
 
-def boolean_as_json(answer: bool) -> str:
+def _boolean_as_json(answer: bool) -> str:
     return json.dumps({"head": {}, "boolean": answer}) + "\n"
 
 
-def as_xml(names: Sequence[str], rows: Rows) -> Iterator[str]:
+def _as_xml(names: Sequence[str], rows: Rows) -> Iterator[str]:
     variables = "".join(f'<variable name="{name}"/>' for name in names)
     yield f"{_XML_START}<head>{variables}</head>\n<results>\n"
     for row in rows:
@@ -43,24 +44,37 @@ def as_xml(names: Sequence[str], rows: Rows) -> Iterator[str]:
     yield "</results>\n</sparql>\n"
 
 
-def boolean_as_xml(answer: bool) -> str:
+def _boolean_as_xml(answer: bool) -> str:
     return f"{_XML_START}<head/>\n<boolean>{str(answer).lower()}</boolean>\n</sparql>\n"
 
 
-def boolean_as_text(answer: bool) -> str:
-    """Also for CSV and TSV, whose standard has no form for a boolean."""
+def _boolean_as_text(answer: bool) -> str:
+    """The standard for CSV and TSV has no form for a boolean."""
     return "true\n" if answer else "false\n"
 
 
-def as_csv(names: Sequence[str], rows: Rows) -> Iterator[str]:
+def _as_csv(names: Sequence[str], rows: Rows) -> Iterator[str]:
     cells = ([f"_:{term}" if isinstance(term, BNode) else term for term in row] for row in rows)
     return map(csv.writer(_Echo()).writerow, chain([names], cells))
 
 
-def as_tsv(names: Sequence[str], rows: Rows) -> Iterator[str]:
+def _as_tsv(names: Sequence[str], rows: Rows) -> Iterator[str]:
     yield "\t".join(f"?{name}" for name in names) + "\n"
     for row in rows:
         yield "\t".join("" if term is None else _ntriples(term) for term in row) + "\n"
+
+
+class ResultFormat(NamedTuple):
+    """Writes rows under their variables' names, or a boolean. XML may raise `InvalidArgument`."""
+
+    rows: Callable[[Sequence[str], Rows], Iterator[str]]
+    boolean: Callable[[bool], str]
+
+
+JSON = ResultFormat(_as_json, _boolean_as_json)
+XML = ResultFormat(_as_xml, _boolean_as_xml)
+CSV = ResultFormat(_as_csv, _boolean_as_text)
+TSV = ResultFormat(_as_tsv, _boolean_as_text)
 
 
 class _Echo:
@@ -104,7 +118,7 @@ def _ntriples(term: Node) -> str:
     if isinstance(term, BNode):
         return f"_:{term}"
     if not isinstance(term, Literal):
-        return "<" + _NOT_IN_IRI.sub(lambda odd: f"\\u{ord(odd[0]):04X}", str(term)) + ">"
+        return "<" + NOT_IN_IRI.sub(lambda odd: f"\\u{ord(odd[0]):04X}", str(term)) + ">"
     quoted = json.dumps(str(term), ensure_ascii=False)  # JSON's escapes are all N-Triples' too.
     if term.language:
         return f"{quoted}@{term.language}"

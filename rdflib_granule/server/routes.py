@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from http import HTTPStatus
 from importlib.resources import files
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any, Final
+from typing import Any, Final
 
 from starlette.background import BackgroundTask
 from starlette.requests import Request
@@ -16,7 +16,7 @@ from starlette.responses import Response, StreamingResponse
 from rdflib_granule.server import guards, protocol
 from rdflib_granule.server.browsing import TOPICS
 from rdflib_granule.server.description import description
-from rdflib_granule.server.messages import BrowseRequest, Job, Refusal
+from rdflib_granule.server.messages import BrowseRequest, HttpError, Job
 from rdflib_granule.server.negotiation import GRAPH_SYNTAXES, chosen_type
 from rdflib_granule.server.pool import Pool
 from rdflib_granule.server.settings import Access, Settings
@@ -61,10 +61,10 @@ class Application:
         methods = _METHODS if path == "/sparql" else _METHODS.replace("POST, ", "")
         try:
             response = await self._respond(request, path, methods)
-        except Refusal as refusal:
-            reason = f"{refusal}\n".encode(errors="backslashreplace")
-            headers = _HEADERS_OF_STATUS.get(refusal.status)
-            response = Response(reason, refusal.status, headers, "text/plain")
+        except HttpError as error:
+            reason = f"{error}\n".encode(errors="backslashreplace")
+            headers = _HEADERS_OF_STATUS.get(error.status)
+            response = Response(reason, error.status, headers, "text/plain")
         response.headers.update({**_HEADERS, "Allow": methods})
         if origin := guards.allowed_origin(request.headers, self._access):
             response.headers["Access-Control-Allow-Origin"] = origin
@@ -75,7 +75,7 @@ class Application:
     async def _respond(self, request: Request, path: str, methods: str) -> Response:
         guards.check_host(request.headers, self._access)
         if request.method not in methods.split(", "):
-            raise Refusal(HTTPStatus.METHOD_NOT_ALLOWED, f"this path takes {methods}")
+            raise HttpError(HTTPStatus.METHOD_NOT_ALLOWED, f"this path takes {methods}")
         # The page holds no data and runs nothing that a link chooses, so any site may link to it.
         if path in _PAGE:
             name, media_type = _PAGE[path]
@@ -88,7 +88,7 @@ class Application:
             return await self._sparql(request)
         folder, _, topic = path.rpartition("/")
         if folder != "/browse" or topic not in TOPICS:
-            raise Refusal(HTTPStatus.NOT_FOUND, "nothing is here; the endpoint is /sparql")
+            raise HttpError(HTTPStatus.NOT_FOUND, "nothing is here; the endpoint is /sparql")
         text = "".join(protocol.url_parameters(request, self._settings.limits)["q"])
         return await _answered(self._readers, BrowseRequest(topic, text))
 
@@ -107,7 +107,7 @@ class Application:
 
 
 async def _answered(pool: Pool, job: Job) -> Response:
-    """Nothing is sent until the answer is whole, so that a failure has its own status."""
+    """Run a job. Nothing is sent until it ends, so that a failure has its own status."""
     with ExitStack() as stack:
         body = stack.enter_context(SpooledTemporaryFile(_BYTES_IN_MEMORY))
         media_type = await pool.run(job, body)
@@ -118,13 +118,8 @@ async def _answered(pool: Pool, job: Job) -> Response:
         if size <= _BYTES_IN_MEMORY:
             return Response(body.read(), media_type=media_type)
         return StreamingResponse(
-            _pieces(body),
+            iter(partial(body.read, _BYTES_IN_MEMORY), b""),
             headers={"Content-Length": str(size)},
             media_type=media_type,
             background=BackgroundTask(stack.pop_all().close),
         )
-
-
-def _pieces(body: IO[bytes]) -> Iterator[bytes]:
-    while piece := body.read(_BYTES_IN_MEMORY):
-        yield piece
