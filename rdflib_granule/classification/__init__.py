@@ -1,0 +1,1 @@
+"""Classification of OWL 2 EL ontologies, by consequence-based saturation."""
