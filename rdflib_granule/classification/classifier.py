@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Final, TypeAlias
+from typing import Final
 
 import numpy as np
 from rdflib.namespace import OWL
@@ -19,9 +18,7 @@ from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.ontology.lists import Columns, join
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.ids import IRI, KIND, Ids, Mask, ids_of, joined
-
-#: Is told, every few milliseconds, how many of how many concepts are begun. It may raise.
-Watch: TypeAlias = Callable[[int, int | None], None]
+from rdflib_granule.watching import Watch, unwatched
 
 #: Subsumers and links, at 4 to 20 bytes each.
 MOST_CONCLUSIONS: Final = 500_000_000
@@ -53,18 +50,32 @@ class Classification:
     outside: tuple[Axiom, ...]
     #: The classes that may have more superclasses, since `MOST_CONDITIONAL` was reached.
     undecided: Ids
+    #: The properties that the axioms speak of. The assertions of no other were read.
+    properties: Ids
 
 
-def classify(tables: Tables, watch: Watch = lambda *_: None) -> Classification:
+def classify(tables: Tables, watch: Watch = unwatched) -> Classification:
     """Raises `LimitExceeded` past `MOST_CONCLUSIONS`, and whatever `watch` raises."""
     return _Classifier(tables, watch).result()
 
 
+def saturate(index: RuleIndex, goals: Ids, watch: Watch) -> Saturation:
+    """Derive the subsumers of some concepts, given that the first has a member."""
+    saturation, begun = Saturation(index), 0
+    saturation.inhabit(goals[0])
+    while (begun := saturation.advance(goals, begun, _EFFORT)) >= 0:
+        watch(begun, len(goals))
+        if saturation.conclusions > MOST_CONCLUSIONS:
+            raise LimitExceeded(f"classification takes over {MOST_CONCLUSIONS:,} conclusions")
+    return saturation
+
+
 class _Classifier:
     def __init__(self, tables: Tables, watch: Watch) -> None:
-        self._watch, self._read = watch, Normalization(tables)
-        for _ in self._read.read():
+        self._watch, self._read = watch, Normalization(tables.terms)
+        for _ in self._read.read(tables):
             watch(0, None)
+        self._read.finish()
         inclusions = self._read.inclusions
         self._index = RuleIndex(inclusions)
         names = inclusions.classes.terms()
@@ -77,16 +88,8 @@ class _Classifier:
         self._individuals = inclusions.individuals.terms()
         self._nominals = inclusions.individuals(self._individuals)
         ranges = self._index.ranges[[last for _, last, _ in self._read.chains]]
-        self._saturation = self._saturated(TOP, joined([self._classes, ranges]), watch)
-
-    def _saturated(self, inhabited: int, goals: Ids, watch: Watch) -> Saturation:
-        saturation, goals, begun = Saturation(self._index), joined([goals, self._nominals]), 0
-        saturation.inhabit(inhabited)
-        while (begun := saturation.advance(goals, begun, _EFFORT)) >= 0:
-            watch(begun, len(goals))
-            if saturation.conclusions > MOST_CONCLUSIONS:
-                raise LimitExceeded(f"classification takes over {MOST_CONCLUSIONS:,} conclusions")
-        return saturation
+        goals = joined([self._classes, ranges, self._nominals])
+        self._saturation = saturate(self._index, goals, watch)
 
     def result(self) -> Classification:
         saturation, names, count = self._saturation, self._names, len(self._classes)
@@ -116,9 +119,8 @@ class _Classifier:
             targets.astype(np.uint32) + np.uint32(count + len(self._nominals)),
             (below[two:], above[two:]),
         )
-        keys = self._read.inclusions.roles
-        properties = ids_of(0, *(key if isinstance(key, int) else 0 for key in keys))[roles[at]]
-        classes = rows[sources[at]]
+        used = self._read.inclusions.properties()
+        classes, properties = rows[sources[at]], used[roles[at]]
         kept = (properties > 0) & ~is_empty[classes]
         led = np.flatnonzero(leaders != np.arange(count))
         return Classification(
@@ -130,25 +132,28 @@ class _Classifier:
             (names[classes[kept]], properties[kept], names[linked[kept]]),
             tuple(dict.fromkeys(outside)),
             names[undecided],
+            used[used > 0],
         )
 
     def _decide(self, undecided: Mask, is_empty: Mask, starts: Ids, stops: Ids, items: Ids) -> Ids:
         """Saturate each class anew that bears on individuals, now given that it has a member.
 
-        The first four arrays are updated, and the items are given back with the new rows.
+        The first four arrays are updated, and the items are given back with the new rows. That is
+        done for all or for none, since the rows must stay transitive.
         """
-        blocks, size, spent = [items], len(items), 0
-        for number in np.flatnonzero(undecided).tolist():
-            if spent > MOST_CONDITIONAL:
-                break
+        blocks, emptiness, spent = [items], [], 0
+        for goal in self._classes[undecided].tolist():
             self._watch(0, None)
-            goal = self._classes[number : number + 1]
-            own = self._saturated(int(goal[0]), goal, self._watch)
+            goals = joined([ids_of(goal), self._nominals])
+            own = saturate(self._index, goals, self._watch)
             spent += own.conclusions + len(self._numbers) // 64
-            is_empty[number] = own.are_empty(joined([goal, self._nominals])).any()
-            blocks.append(own.subsumers(goal, self._numbers)[1])
-            starts[number], size = size, size + len(blocks[-1])
-            stops[number], undecided[number] = size, False
+            if spent > MOST_CONDITIONAL:
+                return items
+            emptiness.append(own.are_empty(goals).any())
+            blocks.append(own.subsumers(goals[:1], self._numbers)[1])
+        rows, bounds = np.flatnonzero(undecided), np.cumsum(list(map(len, blocks)))
+        starts[rows], stops[rows] = bounds[:-1], bounds[1:]
+        is_empty[rows], undecided[rows] = emptiness, False
         return joined(blocks)
 
     def _chains_out_of_range(self) -> list[Axiom]:

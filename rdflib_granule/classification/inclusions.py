@@ -62,6 +62,10 @@ class Inclusions:
     def role(self, key: int | tuple[int, int]) -> int:
         return self.roles.setdefault(key, len(self.roles) + 1)
 
+    def properties(self) -> Ids:
+        """Give each role's property, or zero."""
+        return ids_of(0, *(key if isinstance(key, int) else 0 for key in self.roles))
+
     def atom(self, kind: Kind = Kind.ATOM) -> int:
         return int(self.concepts.fresh(kind, 1)[0])
 

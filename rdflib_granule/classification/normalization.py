@@ -7,7 +7,7 @@ consequences that EL can state: a union lies above its operands, for one.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, Final
 
@@ -25,6 +25,7 @@ from rdflib_granule.ontology.mapping import is_built_in_datatype
 from rdflib_granule.ontology.reader import Reader
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.ids import ids_of, is_literal, repeated
+from rdflib_granule.storage.terms import TermDictionary
 
 _UNIVERSAL: Final = (OWL.topObjectProperty, OWL.topDataProperty)
 _RULE: Final = URIRef(f"{SWRL}Imp")
@@ -35,9 +36,10 @@ class _Inverse(Exception):
 
 
 class Normalization:
-    def __init__(self, tables: Tables) -> None:
-        self._tables, self._find = tables, tables.terms.find
-        self.inclusions = Inclusions(tables.terms)
+    """`read` or `add` axioms whose terms are in the dictionary, and then `finish`."""
+
+    def __init__(self, terms: TermDictionary) -> None:
+        self._find, self.inclusions = terms.find, Inclusions(terms)
         #: The axioms that were used in part, or not at all.
         self.outside: list[ax.Axiom] = []
         #: Each chain's axiom, its last role and its result.
@@ -49,14 +51,18 @@ class Normalization:
         self._functional: set[int] = set()
         self._is_whole = True
 
-    def read(self) -> Iterable[None]:
+    def read(self, tables: Tables) -> Iterator[None]:
         """Add all axioms of the tables, and yield between steps."""
-        reader = Reader(PlainAxioms(self._tables, self.inclusions).others())
+        reader = Reader(PlainAxioms(tables, self.inclusions).others())
         for family in reader.class_axioms, reader.property_axioms, reader.individual_axioms:
-            yield from map(self._add, family())
-        for rule in self._tables.terms.decode_all(self._tables.instances(_RULE)):
+            yield from map(self.add, family())
+        for rule in tables.terms.decode_all(tables.instances(_RULE)):
             self.outside.append(ax.Malformed("a SWRL rule", source=((rule, RDF.type, _RULE),)))
-        yield from map(self._add_assertions, list(self.inclusions.roles))
+        for property_ in filter(None, self.inclusions.properties().tolist()):
+            self._add_assertions(tables, property_)
+            yield
+
+    def finish(self) -> None:
         self._data.relate()
         inclusions = self.inclusions
         for role in self._functional:
@@ -66,11 +72,9 @@ class Normalization:
             if empty in inclusions.roles:
                 inclusions.include(inclusions.some(inclusions.roles[empty], TOP), BOTTOM)
 
-    def _add_assertions(self, key: int | tuple[int, int]) -> None:
-        if isinstance(key, tuple):
-            return
-        inclusions, terms, role = self.inclusions, self._tables.terms, self.inclusions.roles[key]
-        subjects, objects = self._tables.pairs(terms.decode(key))
+    def _add_assertions(self, tables: Tables, property_: int) -> None:
+        inclusions, terms, role = self.inclusions, tables.terms, self.inclusions.role(property_)
+        subjects, objects = tables.pairs(terms.decode(property_))
         fillers, is_value = repeated(TOP, len(objects)), is_literal(objects)
         fillers[~is_value] = inclusions.individuals(objects[~is_value])
         if self._data.are_used or self._functional:
@@ -81,7 +85,7 @@ class Normalization:
         individuals = inclusions.individuals(subjects)
         inclusions.include_each(individuals, inclusions.some_of_each(role, fillers))
 
-    def _add(self, axiom: ax.Axiom) -> None:
+    def add(self, axiom: ax.Axiom) -> None:
         self._is_whole = True
         try:
             is_used = self._class_axiom(axiom) or self._property_axiom(axiom)
@@ -108,9 +112,11 @@ class Normalization:
                 self._equate(map(self._member, individuals))
             case ax.DifferentIndividuals(individuals):
                 inclusions.separate(list(map(self._member, individuals)))
-            case ax.PropertyAssertion(property_, subject, value):
-                # The reader was asked only for the negative ones.
-                both = self._member(subject), self._has_value(property_, value)
+            case ax.ObjectPropertyAssertion() | ax.DataPropertyAssertion():
+                subject = self._member(axiom.subject)
+                inclusions.include(subject, self._has_value(axiom.property, axiom.value))
+            case ax.NegativeObjectPropertyAssertion() | ax.NegativeDataPropertyAssertion():
+                both = self._member(axiom.subject), self._has_value(axiom.property, axiom.value)
                 inclusions.include(inclusions.all_of(both), BOTTOM)
             case _:
                 return False

@@ -32,7 +32,7 @@ _USING_CLASSES: Final = (
     *(*mapping.CLASS_AXIOMS, *mapping.CONSTRUCTORS),
     *(OWL.onClass, RDFS.domain, RDFS.range, RDF.type, RDF.first),
 )
-_FACETS: Final = (
+FACETS: Final = (
     *(XSD.minInclusive, XSD.minExclusive, XSD.maxInclusive, XSD.maxExclusive),
     *(XSD.length, XSD.minLength, XSD.maxLength, XSD.pattern, XSD.totalDigits, XSD.fractionDigits),
 )
@@ -81,7 +81,7 @@ class PlainAxioms:
                 rows &= ~is_hidden[subjects >> 2]
             return subjects[rows], objects[rows]
 
-        return Tables(terms, read, self._ids(*_FACETS))
+        return Tables(terms, read, self._ids(*FACETS))
 
     def _ids(self, *terms: URIRef) -> Ids:
         return ids_of(*filter(None, map(self._find, terms)))
