@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 
@@ -12,6 +14,7 @@ from rdflib.term import URIRef
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.premises import Premises
+from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.ontology.lists import Columns
 from rdflib_granule.ontology.mapping import is_built_in_datatype, owl
 from rdflib_granule.ontology.tables import Tables
@@ -67,8 +70,12 @@ class Coverage:
 
     def unchecked(self) -> Iterator[Unchecked]:
         constructs = [*_BEYOND_RL, *_RL_CONSTRUCTS]
+        if classified := self._case.classified:
+            yield from self._stating(classified.classification.outside)
+            constructs = [OWL.imports, SH.NodeShape, SH.PropertyShape]
         hierarchical = {role[0] for wording in words.WORDINGS for role in wording.roles}
-        constructs += [*_WITHIN_RDFS, *map(self._case.terms.decode, sorted(hierarchical))]
+        if not classified:
+            constructs += [*_WITHIN_RDFS, *map(self._case.terms.decode, sorted(hierarchical))]
         for construct in dict.fromkeys(constructs):
             if not (id_ := self._case.terms.find(construct)):
                 continue
@@ -82,6 +89,16 @@ class Coverage:
                 yield Unchecked(
                     self._case, construct, (subjects[missed], predicate, objects[missed])
                 )
+
+    def _stating(self, axioms: Iterable[Axiom]) -> Iterator[Unchecked]:
+        """Group axioms by the word of the triple that states each."""
+        groups, find = defaultdict(list), self._case.terms.find
+        for subject, predicate, obj in (axiom.source[0] for axiom in axioms if axiom.source):
+            is_kind = predicate == RDF.type and isinstance(obj, URIRef)
+            groups[obj if is_kind else predicate, predicate].append((find(subject), find(obj)))
+        for (construct, predicate), pairs in groups.items():
+            subjects, objects = np.array(pairs, np.uint32).T.copy()
+            yield Unchecked(self._case, construct, (subjects, find(predicate), objects))
 
     def _read(self, predicate: int) -> Columns:
         is_plain = self._case.entailment == "none"

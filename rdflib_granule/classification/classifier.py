@@ -39,6 +39,8 @@ class Classification:
     #: Each class that does not lead its group, with the one that does.
     equivalents: Columns
     unsatisfiable: Ids
+    #: Each unsatisfiable class with the others of them that its axioms require.
+    causes: Columns
     #: Each individual with its most specific classes other than `owl:Thing`.
     types: Columns
     #: The individuals that cannot exist. With any, the ontology is inconsistent.
@@ -127,6 +129,7 @@ class _Classifier:
             (names[below[:one]], names[above[:one]]),
             (names[led], names[leaders[led]]),
             names[1:][is_empty[1:]],
+            self._causes(is_empty),
             (self._individuals[below[one:two] - count], names[above[one:two]]),
             self._individuals[is_impossible],
             (names[classes[kept]], properties[kept], names[linked[kept]]),
@@ -155,6 +158,25 @@ class _Classifier:
         starts[rows], stops[rows] = bounds[:-1], bounds[1:]
         is_empty[rows], undecided[rows] = emptiness, False
         return joined(blocks)
+
+    def _causes(self, is_empty: Mask) -> Columns:
+        pairs: list[tuple[int, int]] = []
+        tables = self._index.told, self._index.operands
+        for number in (np.flatnonzero(is_empty[2:]) + 2).tolist():
+            self._watch(0, None)
+            seen = {int(self._classes[number]), TOP}
+            pending = [int(self._classes[number])]
+            while pending:
+                concept = pending.pop()
+                parts = {part for table in tables for part in table.row(concept).tolist()} - seen
+                seen |= parts
+                for part in parts:
+                    if not self._numbers[part]:
+                        pending.append(part)
+                    elif is_empty[self._numbers[part]]:
+                        pairs.append((number, self._numbers[part]))
+        classes, causes = self._names[np.array(pairs, np.int64).reshape(-1, 2).T]
+        return classes, causes
 
     def _chains_out_of_range(self) -> list[Axiom]:
         """EL needs a chain's last step to have the ranges of its result."""

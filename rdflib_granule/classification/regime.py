@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import logging
+import warnings
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
@@ -49,8 +49,10 @@ class Classified:
 
 
 class ElRegime:
+    entailment: Final = "owl-el"
+
     def __init__(self, terms: TermDictionary) -> None:
-        self._terms = terms
+        self.terms = terms
         self._latest: dict[tuple[int, ...], Classified] = {}
         self._lock = RLock()
 
@@ -72,19 +74,12 @@ class ElRegime:
         from rdflib_granule.classification.justification import Justifier
 
         properties = self.classified(quads, graph, schema).classification.properties
-        facets = ids_of(*filter(None, map(self._terms.find, FACETS)))
-        read = partial(self._read, RdfsReasoner(quads, graph, schema), set())
-        return Justifier(Tables(self._terms, read, np.union1d(properties, facets)))
+        facets = ids_of(*filter(None, map(self.terms.find, FACETS)))
+        read = partial(_read, self.terms, RdfsReasoner(quads, graph, schema), set())
+        return Justifier(Tables(self.terms, read, np.union1d(properties, facets)))
 
     def _words(self) -> set[int]:
-        return {words.TYPE, *map(self._terms.find, _WORDS)}
-
-    def _read(self, plain: RdfsReasoner, read: set[int], predicate: int) -> Columns:
-        # The classifier follows the subproperties of the ontology's own properties by itself.
-        is_word = str.startswith(self._terms.decode(predicate), mapping.VOCABULARIES)
-        spellings = plain.with_subproperties(predicate) if is_word else (predicate,)
-        read.update(spellings)
-        return columns_of(plain.axioms.relation(spellings))
+        return {words.TYPE, *map(self.terms.find, _WORDS)}
 
     def _carried_over(self, quads: QuadSet, graphs: tuple[int, ...]) -> Classified | None:
         """Keep the last classification, if no axiom has come or gone since."""
@@ -99,17 +94,34 @@ class ElRegime:
         return replace(last, stated=quads, extended=extended)
 
     def _from_nothing(self, quads: QuadSet, graph: int, schema: tuple[int, ...]) -> Classified:
-        plain, read = RdfsReasoner(quads, graph, schema), set[int]()
-        found = classify(Tables(self._terms, partial(self._read, plain, read)), WATCH.get())
-        for message in gaps(found):
-            logging.getLogger(__name__).warning(message)
+        found, read = classify_graph(self.terms, quads, graph, schema)
         rows = _facts(found)
-        if plain.axioms is not plain.data:
+        if set(schema) - {graph}:
             # A schema lends its axioms, but not its individuals.
             rows = rows[(rows[:, P] != words.TYPE) | Reasoner(quads, graph).nodes.test(rows[:, S])]
         stated = rows_of(graph, rows[:, S], rows[:, P], rows[:, O])
         extended = quads.with_rows(rows[~quads.test(stated)])
-        return Classified(found, quads, extended, frozenset(read))
+        return Classified(found, quads, extended, read)
+
+
+def classify_graph(
+    terms: TermDictionary, quads: QuadSet, graph: int, schema: tuple[int, ...] = ()
+) -> tuple[Classification, frozenset[int]]:
+    """Classify, and warn of what is left out. Also give the predicates that were read."""
+    read: set[int] = set()
+    tables = Tables(terms, partial(_read, terms, RdfsReasoner(quads, graph, schema), read))
+    found = classify(tables, WATCH.get())
+    for message in _gaps(found):
+        warnings.warn(message, stacklevel=1)
+    return found, frozenset(read)
+
+
+def _read(terms: TermDictionary, plain: RdfsReasoner, read: set[int], predicate: int) -> Columns:
+    # The classifier follows the subproperties of the ontology's own properties by itself.
+    is_word = str.startswith(terms.decode(predicate), mapping.VOCABULARIES)
+    spellings = plain.with_subproperties(predicate) if is_word else (predicate,)
+    read.update(spellings)
+    return columns_of(plain.axioms.relation(spellings))
 
 
 def _facts(found: Classification) -> Rows:
@@ -119,13 +131,14 @@ def _facts(found: Classification) -> Rows:
         (members, words.SUB_CLASS_OF, leaders),
         (leaders, words.SUB_CLASS_OF, members),
         (found.unsatisfiable, words.SUB_CLASS_OF, words.NOTHING),
+        (found.causes[0], words.SUB_CLASS_OF, found.causes[1]),
         (found.types[0], words.TYPE, found.types[1]),
         (found.impossible, words.TYPE, words.NOTHING),
     )
     return np.concatenate([rows_of(DERIVED, *block) for block in blocks])
 
 
-def gaps(found: Classification) -> list[str]:
+def _gaps(found: Classification) -> list[str]:
     """Say in words why more may follow than a classification has."""
     messages = []
     if found.outside:

@@ -32,6 +32,9 @@ class Grouped(NamedTuple):
         starts[1:] = np.bincount(keys, minlength=count).cumsum() * len(columns)
         return cls(starts, np.column_stack([column[order] for column in columns]).ravel())
 
+    def row(self, key: int) -> Ids:
+        return self.items[self.starts[key] : self.starts[key + 1]]
+
 
 class RuleIndex:
     """It adds to the inclusions what their roles imply, so they serve for one index only."""

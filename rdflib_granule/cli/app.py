@@ -11,6 +11,7 @@ from typing import Annotated, cast
 import typer
 
 from rdflib_granule.cli.commands.check import check
+from rdflib_granule.cli.commands.classify import classify
 from rdflib_granule.cli.commands.contained import contained
 from rdflib_granule.cli.commands.draw import draw
 from rdflib_granule.cli.commands.explain import explain
@@ -38,6 +39,7 @@ for _each in (
     load,
     rewrite,
     infer,
+    classify,
     check,
     explain,
     minimize,

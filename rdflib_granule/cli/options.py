@@ -25,6 +25,7 @@ class Regime(str, Enum):
     NONE = "none"
     RDFS = "rdfs"
     OWL_RL = "owl-rl"
+    OWL_EL = "owl-el"
 
 
 class Format(str, Enum):
@@ -182,9 +183,20 @@ def load_data(
     paths = map(Path, files)
     with progress_bar("Loading") as progress:
         graph = granule.load(*paths, entailment=entailment.value, rules=rules, progress=progress)
+    if entailment is Regime.OWL_EL:
+        _classify(graph)
     if rules:
         _bind_rule_prefixes(cast("granule.GranuleStore", graph.store))
     return graph
+
+
+def _classify(graph: "Graph") -> None:
+    from rdflib_granule.entailment.any_graph import snapshot_of
+    from rdflib_granule.watching import watched_by
+
+    snapshot, graph_id = snapshot_of(graph)
+    with progress_bar("Classifying", in_bytes=False) as progress, watched_by(progress):
+        snapshot.reasoner(graph_id)
 
 
 def _bind_rule_prefixes(store: "granule.GranuleStore") -> None:

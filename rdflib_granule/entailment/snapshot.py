@@ -21,7 +21,7 @@ from rdflib_granule.storage.terms import TermDictionary
 #: Makes the reasoner of a graph, given the graphs that lend it their axioms.
 Regime: TypeAlias = Callable[[QuadSet, int, tuple[int, ...]], Reasoner]
 
-ENTAILMENTS: Final = ("none", "rdfs", "owl-rl")
+ENTAILMENTS: Final = ("none", "rdfs", "owl-rl", "owl-el")
 _CACHED_REASONERS: Final = 1024
 
 

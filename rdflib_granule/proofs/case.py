@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Final
 from weakref import WeakKeyDictionary
 
 from rdflib.graph import Graph
 
+from rdflib_granule.classification.regime import ElRegime
 from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.feedback import rdfs_rounds
@@ -19,6 +19,7 @@ from rdflib_granule.errors import LimitExceeded
 from rdflib_granule.lazy import lazy
 from rdflib_granule.proofs.chase_prover import ChaseProver
 from rdflib_granule.proofs.claims import Claim, Fact, stated
+from rdflib_granule.proofs.classification_prover import ClassificationProver
 from rdflib_granule.proofs.proof import Names, Proof, proof_of
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.closure import ChaseClosure
@@ -44,7 +45,7 @@ class Case:
         self.schema = () if self.graph == UNION else snapshot.schema
         self._prefixes = {"gr": str(GR), **prefixes_of(graph)}
         regime = snapshot.regime
-        own = Reasoning("none" if regime is None else "rdfs")
+        own = Reasoning("none" if regime is None else getattr(regime, "entailment", "rdfs"))
         if isinstance(regime, RuleRegime):
             program = regime.program
             self._prefixes = {**program.prefixes, **self._prefixes}
@@ -52,9 +53,9 @@ class Case:
             own = Reasoning(regime.entailment, program if has_rules else None, regime.budget)
         self.entailment = own.entailment if entailment is None else entailment
         if self.entailment != own.entailment:
-            checked = Reasoning.of(self.entailment).entailment
-            regime = replace(own, entailment=checked).regime(self.terms)
+            regime = Reasoning.of(self.entailment, own.program, own.budget).regime(self.terms)
         self._rules = regime if isinstance(regime, RuleRegime) else None
+        self._classifier = regime if isinstance(regime, ElRegime) else None
 
     @lazy
     def names(self) -> Names:
@@ -80,11 +81,19 @@ class Case:
             known[key] = closure, ChaseProver(history, len(history) - 1)
         return known[key]
 
+    @lazy
+    def classified(self) -> ClassificationProver | None:
+        if self._classifier is None:
+            return None
+        return ClassificationProver(self._classifier, self.plain, self.quads, self.schema)
+
     @property
     def rdfs(self) -> RdfsProver | None:
         """The prover for the hierarchies, with all that rules have added to them."""
         if self.entailment == "none":
             return None
+        if self.classified:
+            return self.classified.rdfs
         return self.chased[1].rdfs if self.chased else self.plain
 
     @property

@@ -154,6 +154,8 @@ def _knowledge(
     own, regime = Program(), "none" if snapshot.regime is None else "rdfs"
     if isinstance(snapshot.regime, RuleRegime):
         own, regime = snapshot.regime.program, snapshot.regime.entailment
+    if (entailment or getattr(snapshot.regime, "entailment", None)) == "owl-el":
+        raise InvalidArgument("rules run under none, rdfs or owl-rl, not under owl-el")
     prefixes = prefixes_of(graph)
     return KnowledgeBase(
         snapshot.terms,

@@ -12,9 +12,10 @@ from rdflib_granule.server.settings import Settings
 _SD: Final = Namespace("http://www.w3.org/ns/sparql-service-description#")
 _ENTAILMENT: Final = Namespace("http://www.w3.org/ns/entailment/")
 _FORMATS: Final = Namespace("http://www.w3.org/ns/formats/")
-_OWL_RL: Final = URIRef("http://www.w3.org/ns/owl-profile/RL")
+_PROFILE: Final = Namespace("http://www.w3.org/ns/owl-profile/")
 
-_REGIMES: Final = {"none": "Simple", "rdfs": "RDFS", "owl-rl": "OWL-RDF-Based"}
+_REGIMES: Final = {"none": "Simple", "rdfs": "RDFS", "owl-rl": "OWL-RDF-Based", "owl-el": "OWL-Direct"}
+_PROFILES: Final = {"owl-rl": [_PROFILE.RL], "owl-el": [_PROFILE.EL]}
 _RESULT_FORMATS: Final = (
     *(f"SPARQL_Results_{name}" for name in ("JSON", "XML", "CSV", "TSV")),
     *("Turtle", "N-Triples", "RDF_XML", "JSON-LD"),
@@ -32,7 +33,7 @@ def description(settings: Settings, endpoint: str, takes_updates: bool, media_ty
         (RDFS.comment, Literal(comment, "en")),
         (_SD.endpoint, URIRef(endpoint)),
         (_SD.defaultEntailmentRegime, _ENTAILMENT[_REGIMES[settings.entailment]]),
-        *[(_SD.defaultSupportedEntailmentProfile, _OWL_RL)] * (settings.entailment == "owl-rl"),
+        *((_SD.defaultSupportedEntailmentProfile, each) for each in _PROFILES.get(settings.entailment, ())),
         (_SD.supportedLanguage, _SD.SPARQL11Query),
         *[(_SD.supportedLanguage, _SD.SPARQL11Update)] * takes_updates,
         (_SD.feature, _SD.UnionDefaultGraph),

@@ -30,11 +30,17 @@ class Reasoning:
             checked_budget(budget)
         if rules is None or (isinstance(rules, list | tuple) and not rules):
             return cls(entailment, None, budget)
+        if entailment == "owl-el":
+            raise InvalidArgument("rules run under none, rdfs or owl-rl, not under owl-el")
         from rdflib_granule.rules.reading import program_of
 
         return cls(entailment, program_of(rules), budget)
 
     def regime(self, terms: TermDictionary) -> Regime | None:
+        if self.entailment == "owl-el":
+            from rdflib_granule.classification.regime import ElRegime
+
+            return ElRegime(terms)
         if self.program is None and self.entailment != "owl-rl":
             return rdfs_reasoner if self.entailment == "rdfs" else None
         from rdflib_granule.rules.chase.regime import RuleRegime

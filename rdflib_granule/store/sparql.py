@@ -34,6 +34,7 @@ from rdflib_granule.store.events import announce_changes
 from rdflib_granule.store.query_results import result_of
 from rdflib_granule.store.regimes import Reasoning
 from rdflib_granule.store.store_reader import StoreReader, seen_as
+from rdflib_granule.watching import watched_by
 from rdflib_granule.workarounds import default_graph
 
 if TYPE_CHECKING:
@@ -133,6 +134,15 @@ class Request:
         return parsed, snapshot, self._store.graph_id(snapshot, self._graph)
 
     def answer(self, query: object) -> Answer:
+        if self._options.timeout is None:
+            return self._answer(query)
+        with watched_by(self._check_time):
+            return self._answer(query)
+
+    def _check_time(self, done: int, total: int | None) -> None:
+        self._options.check_time()
+
+    def _answer(self, query: object) -> Answer:
         tokens = scan_query(query, self._prefixes, self._base)
         read = tokens or parse_query(query, self._prefixes, self._base)
         snapshot, options = self._store.snapshot(), self._options
@@ -172,9 +182,10 @@ class Request:
         written = graph or DEFAULT_GRAPH
         if isinstance(self._asker, ConjunctiveGraph):
             written = terms.intern(database.names.of(default_graph(self._asker), terms))
-        before, after = database.change(
-            lambda old: updated(operations, old, graph, written, self._options, self._fetch)
-        )
+        with watched_by(self._check_time):
+            before, after = database.change(
+                lambda old: updated(operations, old, graph, written, self._options, self._fetch)
+            )
         announce_changes(self._store, before, after)
 
     def _fetch(self, iri: URIRef, graph: int) -> Rows:

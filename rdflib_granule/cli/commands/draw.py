@@ -91,7 +91,7 @@ def draw(
     else:
         options.refuse("without --lgg", resource=resources, depth=depth)
         if entailment is options.Regime.NONE:
-            raise InvalidArgument("a hierarchy is drawn under rdfs or owl-rl, not none")
+            raise InvalidArgument("a hierarchy is drawn under rdfs, owl-rl or owl-el, not none")
     with open_output(output) as write:
         if lgg:
             picture = _generalization(files, resources, depth, entailment, max_nodes)

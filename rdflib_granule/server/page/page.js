@@ -2,7 +2,7 @@ import { showClasses } from "./classes.js";
 import { browse, byId, counted, usePrefixes } from "./common.js";
 import "./query.js";
 
-const REGIMES = { none: "no", rdfs: "RDFS", "owl-rl": "OWL 2 RL" };
+const REGIMES = { none: "no", rdfs: "RDFS", "owl-rl": "OWL 2 RL", "owl-el": "OWL 2 EL" };
 
 function showView() {
   const current = location.hash === "#classes" ? "classes" : "query";

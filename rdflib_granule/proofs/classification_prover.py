@@ -1,0 +1,57 @@
+"""Proves triples of the "owl-el" regime. Each fact of the classifier rests on a justification."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from rdflib_granule.classification.regime import ElRegime
+from rdflib_granule.entailment.feedback import rdfs_rounds
+from rdflib_granule.entailment.vocabulary import TYPE
+from rdflib_granule.errors import GranuleError
+from rdflib_granule.lazy import lazy
+from rdflib_granule.ontology.axioms import Axiom, ClassAssertion, SubClassOf
+from rdflib_granule.proofs.claims import STATED, Claim, Fact, Reason, by, sure
+from rdflib_granule.proofs.rdfs_prover import RdfsProver
+from rdflib_granule.storage.contents import DERIVED
+from rdflib_granule.storage.quads import QuadSet
+
+if TYPE_CHECKING:
+    from rdflib_granule.classification.justification import Justifier
+
+
+class ClassificationProver:
+    """`plain` is the prover of the same graph under "rdfs"."""
+
+    def __init__(
+        self, regime: ElRegime, plain: RdfsProver, quads: QuadSet, schema: tuple[int, ...]
+    ) -> None:
+        self._regime, self._plain, self._terms = regime, plain, regime.terms
+        graph = plain.reasoner.graph
+        classified = regime.classified(quads, graph, schema)
+        self._scope = quads, graph, schema
+        self.classification = classified.classification
+        rounds = rdfs_rounds(classified.extended, graph, schema, (DERIVED,))
+        self.rdfs = RdfsProver(list(rounds), self._given)
+
+    @lazy
+    def _justifier(self) -> Justifier:
+        return self._regime.justifier(*self._scope)
+
+    def justification(self, fact: Fact) -> list[Axiom]:
+        """Give a minimal set of axioms for a subsumption or a type that classification gives."""
+        lower, upper = self._terms.decode(fact[0]), self._terms.decode(fact[2])
+        conclusion = ClassAssertion(upper, lower) if fact[1] == TYPE else SubClassOf(lower, upper)
+        if (axioms := self._justifier.justify(conclusion)) is None:
+            raise GranuleError("no axioms were found for an entailed triple; please report this bug")
+        return axioms
+
+    def _given(self, fact: Fact) -> Claim:
+        if self._plain.reasoner.axioms.relation([fact[1]]).holds(fact[0], fact[2]):
+            return by(STATED, fact)
+        return Claim(fact, partial(self._reason, fact))
+
+    def _reason(self, fact: Fact) -> Reason:
+        find, spelled = self._terms.find, self._plain.axioms.spelled
+        triples = (triple for axiom in self.justification(fact) for triple in axiom.source)
+        return "owl-el", [sure(spelled((find(s), find(p), find(o)))) for s, p, o in triples]
