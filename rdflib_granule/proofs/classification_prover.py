@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from rdflib_granule.classification.regime import ElRegime
 from rdflib_granule.entailment.feedback import rdfs_rounds
-from rdflib_granule.entailment.vocabulary import TYPE
-from rdflib_granule.errors import GranuleError
+from rdflib_granule.entailment.vocabulary import SUB_CLASS_OF, TYPE
 from rdflib_granule.lazy import lazy
 from rdflib_granule.ontology.axioms import Axiom, ClassAssertion, SubClassOf
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, Reason, by, sure
@@ -38,13 +37,19 @@ class ClassificationProver:
     def _justifier(self) -> Justifier:
         return self._regime.justifier(*self._scope)
 
-    def justification(self, fact: Fact) -> list[Axiom]:
-        """Give a minimal set of axioms for a subsumption or a type that classification gives."""
+    def justification(self, fact: Fact) -> list[Axiom] | None:
+        """Give a minimal set of axioms, if the fact is a subsumption or a type that EL entails."""
+        if fact[1] not in (TYPE, SUB_CLASS_OF):
+            return None
         lower, upper = self._terms.decode(fact[0]), self._terms.decode(fact[2])
         conclusion = ClassAssertion(upper, lower) if fact[1] == TYPE else SubClassOf(lower, upper)
-        if (axioms := self._justifier.justify(conclusion)) is None:
-            raise GranuleError("no axioms were found for an entailed triple; please report this bug")
-        return axioms
+        return self._justifier.justify(conclusion)
+
+    def claim(self, fact: Fact, axioms: list[Axiom]) -> Claim:
+        """Claim a fact by the triples of its justification."""
+        find, spelled = self._terms.find, self._plain.axioms.spelled
+        facts = [(find(s), find(p), find(o)) for axiom in axioms for s, p, o in axiom.source]
+        return by("owl-el", fact, *(sure(spelled(each)) for each in facts))
 
     def _given(self, fact: Fact) -> Claim:
         if self._plain.reasoner.axioms.relation([fact[1]]).holds(fact[0], fact[2]):
@@ -52,6 +57,5 @@ class ClassificationProver:
         return Claim(fact, partial(self._reason, fact))
 
     def _reason(self, fact: Fact) -> Reason:
-        find, spelled = self._terms.find, self._plain.axioms.spelled
-        triples = (triple for axiom in self.justification(fact) for triple in axiom.source)
-        return "owl-el", [sure(spelled((find(s), find(p), find(o)))) for s, p, o in triples]
+        axioms = self.justification(fact)
+        return sure(None if axioms is None else self.claim(fact, axioms)).reason()

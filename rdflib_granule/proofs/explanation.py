@@ -11,6 +11,8 @@ from rdflib.graph import Graph
 from rdflib.namespace import OWL
 from rdflib.term import BNode, Literal, URIRef
 
+from rdflib_granule.classification.manchester import spell
+from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.vocabulary import TYPE
 from rdflib_granule.errors import InvalidArgument
@@ -44,6 +46,8 @@ class Explanation:
     #: For a triple that is not entailed, a proof of what rules it out.
     opposite: Proof | None
     _names: Names = field(repr=False, compare=False)
+    #: Under "owl-el", a minimal set of axioms for a subsumption or a type, as people write them.
+    axioms: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -60,7 +64,7 @@ class Explanation:
             Verdict.UNKNOWN: "is not entailed under {}, and no opposite of it was found.",
         }[self.verdict].format(self.entailment)
         proof = self.proof or self.opposite
-        lines = proof.lines(self._names) if proof else ()
+        lines = [f"  {each}" for each in self.axioms] or (proof.lines(self._names) if proof else ())
         return "\n".join([f"{self._names.triple(self.triple)} {outcome}", *lines])
 
     def as_json(self) -> dict[str, Any]:
@@ -71,6 +75,7 @@ class Explanation:
             "verdict": self.verdict.name.lower(),
             "proof": self.proof and self.proof.as_json(),
             "opposite": self.opposite and self.opposite.as_json(),
+            **({"axioms": list(self.axioms)} if self.axioms else {}),
         }
 
 
@@ -91,12 +96,17 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
     case, (subject, predicate, obj) = Case(graph, entailment), triple
     fact = case.terms.find(subject), case.terms.find(predicate), case.terms.find(obj)
     proof = opposite = None
+    axioms: list[Axiom] = []
     if case.holds(fact):
-        proof = case.proof([_claim(case, fact)])
+        if case.classified and (axioms := case.classified.justification(fact) or []):
+            proof = case.proof([case.classified.claim(fact, axioms)])
+        else:
+            proof = case.proof([_claim(case, fact)])
     elif case.entailment != "none":
         facts = next((each for each in _opposites(case, fact) if all(map(case.holds, each))), [])
         opposite = case.proof([_claim(case, each) for each in facts]) if facts else None
-    return Explanation((subject, predicate, obj), case.entailment, proof, opposite, case.names)
+    spelt = tuple(spell(axiom, case.names.term) for axiom in axioms)
+    return Explanation((subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt)
 
 
 def _claim(case: Case, fact: Fact) -> Claim:

@@ -23,7 +23,8 @@ from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.ontology.tables import Tables
-from rdflib_granule.storage.ids import Ids, ids_of
+from rdflib_granule.storage.contents import UNION
+from rdflib_granule.storage.ids import NO_IDS, joined, Ids, ids_of
 
 # The other SKOS predicates that give each one an edge: in its own direction, and against it.
 _SKOS: Final = {
@@ -53,6 +54,10 @@ class GraphHierarchy:
         is_indexed = not (chase and chase.groups)
         self._granules = rdfs.granules(self.wording) if self.wording and is_indexed else None
         self._subproperties = rdfs.with_subproperties
+        self._links = NO_IDS, NO_IDS, NO_IDS
+        if classified := getattr(snapshot.regime, "classified", None):
+            schema = () if graph_id == UNION else snapshot.schema
+            self._links = classified(snapshot.contents.quads, graph_id, schema).classification.links
 
     def _named(self, predicate: URIRef) -> Relation:
         found = self.terms.find(predicate)
@@ -92,6 +97,7 @@ class GraphHierarchy:
             followed += self._subproperties(found)
         tables = Tables(self.terms, lambda predicate: columns_of(self.reasoner.named(predicate)))
         nodes, on, fillers = tables.restrictions(OWL.someValuesFrom)
+        nodes, on, fillers = map(joined, zip((nodes, on, fillers), self._links, strict=True))
         rows = np.isin(on, followed)
         conjuncts = Pairs.of(*tables.members(OWL.intersectionOf))
         return either(Pairs.of(nodes[rows], fillers[rows]), conjuncts)

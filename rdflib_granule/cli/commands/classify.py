@@ -7,7 +7,6 @@ from rdflib_granule.cli import options
 from rdflib_granule.cli.options import flag
 from rdflib_granule.cli.output import open_output
 from rdflib_granule.cli.terminal import ExitCode, complain, progress_bar
-from rdflib_granule.errors import InvalidArgument
 
 if TYPE_CHECKING:
     from rdflib import Graph
@@ -22,9 +21,6 @@ _MOST_EXPLAINED: Final = 10
 def classify(
     files: options.DataFiles,
     only_new: Annotated[bool, flag("--only-new", "Leave out what was stated.")] = False,
-    table: Annotated[
-        bool, flag("--table", "Write the whole direct hierarchy as tab-separated IRIs.")
-    ] = False,
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
@@ -37,9 +33,8 @@ def classify(
     from rdflib_granule.entailment.any_graph import snapshot_of
     from rdflib_granule.watching import watched_by
 
-    if table and format is not None:
-        raise InvalidArgument("--table writes tab-separated text, and takes no --format")
-    chosen = None if table else options.chosen_format(format, output)
+    chosen = options.chosen_format(format, output)
+    is_table = chosen in (options.Format.TABLE, options.Format.CSV, options.Format.TSV)
     with open_output(output) as write:
         graph = options.load_data(files)
         snapshot, graph_id = snapshot_of(graph)
@@ -47,9 +42,9 @@ def classify(
         with progress_bar("Classifying", in_bytes=False) as progress, watched_by(progress):
             found, _ = classify_graph(terms, quads, graph_id)
         rows = _axioms(found, graph_id)
-        if only_new or not table:
+        if only_new or not is_table:
             rows = rows[~quads.test(rows)]
-        write(_table(terms, rows) if table else _triples(graph, terms, rows, only_new, chosen))
+        write(_triples(graph, terms, rows, only_new or is_table, chosen))
     if len(found.unsatisfiable) or len(found.impossible):
         for line in _causes(graph):
             complain(line)
@@ -72,19 +67,11 @@ def _axioms(found: "Classification", graph: int) -> "Rows":
     )
 
 
-def _table(terms: "TermDictionary", rows: "Rows") -> Iterator[str]:
-    from rdflib_granule.storage.ids import BLOCK, S
-
-    for start in range(0, len(rows), BLOCK):
-        columns = map(terms.decode_all, rows[start : start + BLOCK, S:].T.copy())
-        yield "\n".join(map("\t".join, zip(*columns, strict=True))) + "\n"
-
-
 def _triples(
     graph: "Graph",
     terms: "TermDictionary",
     rows: "Rows",
-    only_new: bool,
+    alone: bool,
     chosen: options.Format | None,
 ) -> Iterator[str | bytes]:
     from rdflib import Graph
@@ -95,12 +82,12 @@ def _triples(
     from rdflib_granule.store.streaming import distinct_lines, ntriples
 
     if chosen is options.Format.NTRIPLES:
-        yield from () if only_new else ntriples(graph)
+        yield from () if alone else ntriples(graph)
         yield from distinct_lines(terms, rows)
         return
     # A store's folder must not change, so the axioms go to a copy.
     written = Graph(store="Granule")
-    written += () if only_new else graph.triples((None, None, None))
+    written += () if alone else graph.triples((None, None, None))
     written += zip(*map(terms.decode_all, rows[:, S:].T.copy()), strict=True)
     yield from render_graph(written, chosen, prefixes_of(graph))
 
@@ -121,7 +108,7 @@ def _causes(graph: "Graph") -> Iterator[str]:
     faults += [(each, SUB_CLASS_OF, "is unsatisfiable") for each in roots]
     for term, predicate, verdict in faults[:_MOST_EXPLAINED]:
         yield f"{case.names.term(case.terms.decode(term))} {verdict}, since"
-        for axiom in case.classified.justification((term, predicate, NOTHING)):
+        for axiom in case.classified.justification((term, predicate, NOTHING)) or ():
             yield f"  {spell(axiom, case.names.term)}"
     if others := len(classes) + len(found.impossible) - len(faults[:_MOST_EXPLAINED]):
         yield f"{others:,} more: `granule check --entailment owl-el` lists them all"
