@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rdflib_granule.storage.terms import TermDictionary
 
 _MOST_EXPLAINED: Final = 10
+_TABLES: Final = (options.Format.TABLE, options.Format.CSV, options.Format.TSV)
 
 
 def classify(
@@ -34,7 +35,6 @@ def classify(
     from rdflib_granule.watching import watched_by
 
     chosen = options.chosen_format(format, output)
-    is_table = chosen in (options.Format.TABLE, options.Format.CSV, options.Format.TSV)
     with open_output(output) as write:
         graph = options.load_data(files)
         snapshot, graph_id = snapshot_of(graph)
@@ -42,9 +42,9 @@ def classify(
         with progress_bar("Classifying", in_bytes=False) as progress, watched_by(progress):
             found, _ = classify_graph(terms, quads, graph_id)
         rows = _axioms(found, graph_id)
-        if only_new or not is_table:
+        if only_new or chosen not in _TABLES:
             rows = rows[~quads.test(rows)]
-        write(_triples(graph, terms, rows, only_new or is_table, chosen))
+        write(_triples(graph, terms, rows, only_new, chosen))
     if len(found.unsatisfiable) or len(found.impossible):
         for line in _causes(graph):
             complain(line)
@@ -71,24 +71,29 @@ def _triples(
     graph: "Graph",
     terms: "TermDictionary",
     rows: "Rows",
-    alone: bool,
+    only_new: bool,
     chosen: options.Format | None,
 ) -> Iterator[str | bytes]:
     from rdflib import Graph
 
-    from rdflib_granule.cli.rendering import render_graph
+    from rdflib_granule.cli.rendering import render_graph, render_rows
     from rdflib_granule.short_names import prefixes_of
     from rdflib_granule.storage.ids import S
     from rdflib_granule.store.streaming import distinct_lines, ntriples
 
     if chosen is options.Format.NTRIPLES:
-        yield from () if alone else ntriples(graph)
+        yield from () if only_new else ntriples(graph)
         yield from distinct_lines(terms, rows)
+        return
+    triples = zip(*map(terms.decode_all, rows[:, S:].T.copy()), strict=True)
+    if chosen in _TABLES:
+        header = ["subject", "predicate", "object"]
+        yield from render_rows(header, triples, chosen, prefixes_of(graph))
         return
     # A store's folder must not change, so the axioms go to a copy.
     written = Graph(store="Granule")
-    written += () if alone else graph.triples((None, None, None))
-    written += zip(*map(terms.decode_all, rows[:, S:].T.copy()), strict=True)
+    written += () if only_new else graph.triples((None, None, None))
+    written += triples
     yield from render_graph(written, chosen, prefixes_of(graph))
 
 
