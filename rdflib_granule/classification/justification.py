@@ -43,7 +43,9 @@ class Justifier:
 
     def justify(self, conclusion: Conclusion) -> list[ax.Axiom] | None:
         """Give None if the conclusion, which is about names, does not follow."""
-        axioms = self._reached(next(_terms(conclusion)) if isinstance(conclusion, ax.SubClassOf) else OWL.Thing)
+        axioms = self._reached(
+            next(_terms(conclusion)) if isinstance(conclusion, ax.SubClassOf) else OWL.Thing
+        )
         terms = TermDictionary()
         for term in chain([OWL.Thing, OWL.Nothing], *map(_terms, [conclusion, *axioms])):
             terms.intern(term)
@@ -98,7 +100,9 @@ def _entails(terms: TermDictionary, axioms: Iterable[ax.Axiom], conclusion: Conc
     goals = joined([ids_of(lower), individuals(individuals.terms())])
     saturation = saturate(index, goals, WATCH.get())
     is_upper = (np.arange(len(index.kinds)) == upper).astype(np.uint32)
-    return bool(saturation.are_empty(goals).any() or saturation.subsumers(goals[:1], is_upper)[1].any())
+    return bool(
+        saturation.are_empty(goals).any() or saturation.subsumers(goals[:1], is_upper)[1].any()
+    )
 
 
 def _terms(value: Any) -> Iterator[Any]:
@@ -134,6 +138,8 @@ def _may_have_members(operand: object, known: set[Any]) -> bool:
             return all(_may_have_members(part, known) for part in parts)
         case ex.ObjectSomeValuesFrom(property_, filler):
             return _may_have_members(property_, known) and _may_have_members(filler, known)
-        case ex.ObjectHasValue(property_) | ex.DataHasValue(property_) | ex.ObjectHasSelf(property_):
+        case (
+            ex.ObjectHasValue(property_) | ex.DataHasValue(property_) | ex.ObjectHasSelf(property_)
+        ):
             return _may_have_members(property_, known)
     return True

@@ -97,7 +97,9 @@ class PlainAxioms:
         return found
 
     def _are_plain(self, ids: Ids) -> Mask:
-        found: Mask = ((ids & KIND == IRI) | self._is_plain[ids >> 2]) & ~self._is_datatype[ids >> 2]
+        found: Mask = ((ids & KIND == IRI) | self._is_plain[ids >> 2]) & ~self._is_datatype[
+            ids >> 2
+        ]
         return found
 
     def _read_expressions(self) -> None:
@@ -158,7 +160,9 @@ class PlainAxioms:
         inclusions, terms = self._inclusions, self._tables.terms
         subjects, types = self._tables.pairs(RDF.type)
         used = np.unique(types[types & KIND == IRI])
-        reserved = [str.startswith(each, (*mapping.VOCABULARIES, SWRL)) for each in terms.decode_all(used)]
+        reserved = [
+            str.startswith(each, (*mapping.VOCABULARIES, SWRL)) for each in terms.decode_all(used)
+        ]
         is_word = self._marking(used[np.array(reserved, np.bool_)])
         is_word[self._ids(OWL.Thing, OWL.Nothing) >> 2] = False
         rows = self._are_plain(types) & ~is_word[types >> 2]
@@ -169,4 +173,6 @@ class PlainAxioms:
         inclusions.classes(subjects[declared])
         named = types == self._find(OWL.NamedIndividual)
         inclusions.individuals(subjects[named])
-        self._taken[self._find(RDF.type)] = rows | declared | named | (types == self._find(OWL.Axiom))
+        self._taken[self._find(RDF.type)] = (
+            rows | declared | named | (types == self._find(OWL.Axiom))
+        )

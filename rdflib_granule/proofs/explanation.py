@@ -12,11 +12,11 @@ from rdflib.namespace import OWL
 from rdflib.term import BNode, Literal, URIRef
 
 from rdflib_granule.classification.manchester import spell
-from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.entailment import vocabulary as words
 from rdflib_granule.entailment.vocabulary import TYPE
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.logic.verdict import Verdict
+from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import Claim, Fact, by, stated, sure
 from rdflib_granule.proofs.proof import IN_FULL, Names, Proof, Triple
@@ -106,7 +106,9 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
         facts = next((each for each in _opposites(case, fact) if all(map(case.holds, each))), [])
         opposite = case.proof([_claim(case, each) for each in facts]) if facts else None
     spelt = tuple(spell(axiom, case.names.term) for axiom in axioms)
-    return Explanation((subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt)
+    return Explanation(
+        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt
+    )
 
 
 def _claim(case: Case, fact: Fact) -> Claim:

@@ -14,7 +14,12 @@ _ENTAILMENT: Final = Namespace("http://www.w3.org/ns/entailment/")
 _FORMATS: Final = Namespace("http://www.w3.org/ns/formats/")
 _PROFILE: Final = Namespace("http://www.w3.org/ns/owl-profile/")
 
-_REGIMES: Final = {"none": "Simple", "rdfs": "RDFS", "owl-rl": "OWL-RDF-Based", "owl-el": "OWL-Direct"}
+_REGIMES: Final = {
+    "none": "Simple",
+    "rdfs": "RDFS",
+    "owl-rl": "OWL-RDF-Based",
+    "owl-el": "OWL-Direct",
+}
 _PROFILES: Final = {"owl-rl": [_PROFILE.RL], "owl-el": [_PROFILE.EL]}
 _RESULT_FORMATS: Final = (
     *(f"SPARQL_Results_{name}" for name in ("JSON", "XML", "CSV", "TSV")),
@@ -33,7 +38,10 @@ def description(settings: Settings, endpoint: str, takes_updates: bool, media_ty
         (RDFS.comment, Literal(comment, "en")),
         (_SD.endpoint, URIRef(endpoint)),
         (_SD.defaultEntailmentRegime, _ENTAILMENT[_REGIMES[settings.entailment]]),
-        *((_SD.defaultSupportedEntailmentProfile, each) for each in _PROFILES.get(settings.entailment, ())),
+        *(
+            (_SD.defaultSupportedEntailmentProfile, each)
+            for each in _PROFILES.get(settings.entailment, ())
+        ),
         (_SD.supportedLanguage, _SD.SPARQL11Query),
         *[(_SD.supportedLanguage, _SD.SPARQL11Update)] * takes_updates,
         (_SD.feature, _SD.UnionDefaultGraph),

@@ -44,9 +44,9 @@ class GranuleStore(SparqlReader):
     """An rdflib store that keeps what was stated, and infers the rest when asked.
 
     `configuration` is the folder of a store on disk; without one the store lives in memory.
-    `entailment` is "none", "rdfs", "owl-rl" or "owl-el". `schema` names the graphs whose axioms apply in
-    every graph. `rules` are existential rules, as files or text, and `budget` limits their chase.
-    With `reflexive=False`, `triples` lists a term under itself only if stated, or on a cycle.
+    `entailment` is "none", "rdfs", "owl-rl" or "owl-el". `schema` names the graphs whose axioms
+    apply in every graph. `rules` are existential rules, as files or text, and `budget` limits their
+    chase. With `reflexive=False`, `triples` lists a term under itself only if stated or on a cycle.
 
     >>> from rdflib import RDF, RDFS, Graph, Namespace
     >>> EX = Namespace("http://example.org/")

@@ -24,7 +24,7 @@ from rdflib_granule.hierarchy import Hierarchy, Kind
 from rdflib_granule.lazy import lazy
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.contents import UNION
-from rdflib_granule.storage.ids import NO_IDS, joined, Ids, ids_of
+from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, joined
 
 # The other SKOS predicates that give each one an edge: in its own direction, and against it.
 _SKOS: Final = {

@@ -20,7 +20,7 @@ TOP, BOTTOM = OWL.Thing, OWL.Nothing
 
 
 def random_axioms(seed, rich=False):
-    """If `rich`, with individuals, values and self restrictions, and nothing about the top class."""
+    """If `rich`, with individuals, values and self restrictions, but not the top class."""
     rng = random.Random(seed)
     classes, roles, members = (
         [EX[f"{letter}{n}-{seed}"] for n in range(count)]
@@ -65,7 +65,8 @@ def random_axioms(seed, rich=False):
         lambda: ax.TransitiveObjectProperty(choose(roles[2:])),
         lambda: ax.ObjectPropertyDomain(choose(roles), choose(classes)),
         # EL limits the ranges of what a chain gives.
-        *[chain if seed % 2 else lambda: ax.ObjectPropertyRange(choose(roles), choose(classes))] * 3,
+        *[chain if seed % 2 else lambda: ax.ObjectPropertyRange(choose(roles), choose(classes))]
+        * 3,
     ]
     if rich:
         makers += [
@@ -92,7 +93,9 @@ def classified(axioms):
     """Our classification, and a function that gives its columns as a set of rows of terms."""
     tables = Tables.of([*write(axioms), (TOP, EX.unused, BOTTOM)])
     decode = tables.terms.decode_all
-    return classify(tables), lambda *columns: set(zip(*(decode(c.copy()) for c in columns), strict=True))
+    return classify(tables), lambda *columns: set(
+        zip(*(decode(c.copy()) for c in columns), strict=True)
+    )
 
 
 def closure(edges, starts):

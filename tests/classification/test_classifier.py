@@ -1,5 +1,5 @@
 import pytest
-from rdflib import OWL, RDFS, XSD, Literal
+from rdflib import OWL, RDFS, Literal, Namespace
 
 import rdflib_granule as granule
 from datasets import terminology
@@ -23,6 +23,7 @@ from tests.classification.el_ontologies import (
     random_axioms,
 )
 
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 A, B, C, D, r, s, d, a, b = (EX[name] for name in "ABCDrsdab")
 some, value, sub = ex.ObjectSomeValuesFrom, ex.ObjectHasValue, ax.SubClassOf
 
@@ -74,7 +75,9 @@ def test_a_terminology_has_the_direct_hierarchy_of_konclude(tmp_path):
     theirs = by_konclude(tmp_path / "t.ofn", tmp_path)
     graph = granule.load(tmp_path / "t.nt", entailment="owl-el")
     ours = set(graph.subject_objects(granule.GR.directSubClassOf))
-    ours |= {(x, y) for x, y in graph.subject_objects(OWL.equivalentClass) if isinstance(y, type(A))}
+    ours |= {
+        (x, y) for x, y in graph.subject_objects(OWL.equivalentClass) if isinstance(y, type(A))
+    }
     classes = {each for pair in ours for each in pair if isinstance(each, type(A))}
     assert len(classes) == 1000
     assert closure(ours, classes) == closure(theirs, classes)
@@ -177,7 +180,7 @@ def test_a_justification_entails_its_conclusion_and_no_part_of_it_does():
         axioms = random_axioms(seed)
         justifier, declared = Justifier(Tables.of(write(axioms))), axioms[: len(classes_of(axioms))]
         lower, uppers = max(by_completion(axioms)[0].items(), key=lambda pair: len(pair[1]))
-        upper = max(uppers - {lower})
+        upper = min(uppers - {lower})
         found = justifier.justify(sub(lower, upper))
         for left_out in None, *found:
             kept = [each for each in found if each is not left_out]

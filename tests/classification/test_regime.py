@@ -47,7 +47,8 @@ def test_patterns_and_queries_see_the_classification():
 
 
 def test_classes_with_one_definition_are_equivalent():
-    graph = loaded(f"{HAND} :A owl:equivalentClass {some('p', ':X')} . :B owl:equivalentClass {some('p', ':X')} .")
+    definition = f"owl:equivalentClass {some('p', ':X')}"
+    graph = loaded(f"{PREFIXES} :A {definition} . :B {definition} .")
     assert (EX.B, OWL.equivalentClass, EX.A) in graph
 
 
@@ -107,7 +108,10 @@ def test_rules_are_refused():
 
 def test_a_check_puts_the_root_cause_first():
     errors = granule.check(Graph().parse(data=ODD), entailment="owl-el").errors
-    assert [(each.terms[0], each.is_root) for each in errors] == [(EX.Odd, True), (EX.Hunter, False)]
+    assert [(each.terms[0], each.is_root) for each in errors] == [
+        (EX.Odd, True),
+        (EX.Hunter, False),
+    ]
     assert ":Plant owl:disjointWith :Animal" in str(errors[0])
 
 
@@ -122,7 +126,9 @@ def test_an_explanation_is_in_axioms():
         ":ArmDigit EquivalentTo :Digit and (:partOf some :Arm)",
     }
     assert set(explanation.proof.premises) <= set(graph)
-    assert ":yours :partOf :left" in granule.explain(graph, (EX.yours, RDF.type, EX.ArmDigit)).axioms
+    assert (
+        ":yours :partOf :left" in granule.explain(graph, (EX.yours, RDF.type, EX.ArmDigit)).axioms
+    )
     assert granule.explain(graph, (EX.Thumb, OWL.disjointWith, EX.Toe))
 
 
@@ -149,9 +155,16 @@ def test_the_command_adds_the_direct_axioms(run, syntax):
 
 
 def test_a_table_has_the_stated_parents_too(run):
-    code, out, _ = run("classify", f"{PREFIXES} :A rdfs:subClassOf :B, :C . :B rdfs:subClassOf :C .", "--format", "csv")
+    code, out, _ = run(
+        "classify",
+        f"{PREFIXES} :A rdfs:subClassOf :B, :C . :B rdfs:subClassOf :C .",
+        "--format",
+        "csv",
+    )
     assert code == 0
-    assert sorted(out.split()[1:]) == [f"{EX[x]},{RDFS.subClassOf},{EX[y]}" for x, y in ("AB", "BC")]
+    assert sorted(out.split()[1:]) == [
+        f"{EX[x]},{RDFS.subClassOf},{EX[y]}" for x, y in ("AB", "BC")
+    ]
 
 
 def test_the_command_fails_with_the_cause(run):
