@@ -10,6 +10,7 @@ from rdflib.namespace import OWL
 
 from rdflib_granule.classification.concepts import BOTTOM, TOP, Concepts, Kind
 from rdflib_granule.storage.ids import NO_IDS, Ids, ids_of, joined, repeated
+from rdflib_granule.storage.search import distinct
 from rdflib_granule.storage.terms import TermDictionary
 
 #: Stands where a term has no concept.
@@ -27,7 +28,7 @@ class Names:
 
     def __call__(self, ids: Ids) -> Ids:
         if len(new := ids[self.table[ids >> 2] == UNKNOWN]):
-            new = np.unique(new)
+            new = distinct(new)
             self.table[new >> 2] = self._concepts.fresh(self._kind, len(new))
             self._named.append(new)
         return self.table[ids >> 2]

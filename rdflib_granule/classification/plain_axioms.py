@@ -19,6 +19,7 @@ from rdflib_granule.ontology.lists import Columns
 from rdflib_granule.ontology.nodes import DEEPEST
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.ids import BLANK, IRI, KIND, NO_IDS, Ids, Mask, ids_of, joined
+from rdflib_granule.storage.search import distinct
 
 SWRL: Final = "http://www.w3.org/2003/11/swrl#"
 
@@ -159,7 +160,7 @@ class PlainAxioms:
     def _read_types(self) -> None:
         inclusions, terms = self._inclusions, self._tables.terms
         subjects, types = self._tables.pairs(RDF.type)
-        used = np.unique(types[types & KIND == IRI])
+        used = distinct(types[types & KIND == IRI])
         reserved = [
             str.startswith(each, (*mapping.VOCABULARIES, SWRL)) for each in terms.decode_all(used)
         ]
