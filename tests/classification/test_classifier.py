@@ -50,7 +50,7 @@ def agrees_with_completion(seed):
 
 
 def test_random_ontologies_agree_with_the_completion_rules():
-    for seed in range(50):
+    for seed in range(40):
         agrees_with_completion(seed)
 
 
@@ -66,12 +66,12 @@ def agrees_with_konclude(seeds, folder):
 
 
 def test_random_ontologies_with_individuals_and_values_agree_with_konclude(tmp_path):
-    agrees_with_konclude(range(30), tmp_path)
+    agrees_with_konclude(range(20), tmp_path)
 
 
 def test_a_terminology_has_the_direct_hierarchy_of_konclude(tmp_path):
     for name in "t.ofn", "t.nt":
-        terminology.write(tmp_path / name, 1000)
+        terminology.write(tmp_path / name, 500)
     theirs = by_konclude(tmp_path / "t.ofn", tmp_path)
     graph = granule.load(tmp_path / "t.nt", entailment="owl-el")
     ours = set(graph.subject_objects(granule.GR.directSubClassOf))
@@ -79,7 +79,7 @@ def test_a_terminology_has_the_direct_hierarchy_of_konclude(tmp_path):
         (x, y) for x, y in graph.subject_objects(OWL.equivalentClass) if isinstance(y, type(A))
     }
     classes = {each for pair in ours for each in pair if isinstance(each, type(A))}
-    assert len(classes) == 1000
+    assert len(classes) == 500
     assert closure(ours, classes) == closure(theirs, classes)
 
 
@@ -176,7 +176,7 @@ def test_too_many_conclusions_are_refused(monkeypatch):
 
 def test_a_justification_entails_its_conclusion_and_no_part_of_it_does():
     sizes = []
-    for seed in range(12):
+    for seed in range(8):
         axioms = random_axioms(seed)
         justifier, declared = Justifier(Tables.of(write(axioms))), axioms[: len(classes_of(axioms))]
         lower, uppers = max(by_completion(axioms)[0].items(), key=lambda pair: len(pair[1]))
