@@ -24,14 +24,14 @@ from rdflib_granule.storage.search import distinct
 SWRL: Final = "http://www.w3.org/2003/11/swrl#"
 
 _BETWEEN_CLASSES: Final = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
-_SPELLING: Final = (OWL.intersectionOf, OWL.someValuesFrom, OWL.onProperty, RDF.first, RDF.rest)
+_SPELLING: Final = (OWL.intersectionOf, OWL.someValuesFrom, *mapping.PARTS)
 _TO_LISTS: Final = (
     *(RDF.rest, *mapping.CONNECTIVES, OWL.propertyChainAxiom, OWL.disjointUnionOf, OWL.hasKey),
     *mapping.owl("members distinctMembers withRestrictions onProperties"),
 )
 _USING_CLASSES: Final = (
     *(*mapping.CLASS_AXIOMS, *mapping.CONSTRUCTORS),
-    *(OWL.onClass, RDFS.domain, RDFS.range, RDF.type, RDF.first),
+    *(*mapping.PARTS, RDFS.domain, RDFS.range, RDF.type),
 )
 FACETS: Final = (
     *(XSD.minInclusive, XSD.minExclusive, XSD.maxInclusive, XSD.maxExclusive),
