@@ -30,7 +30,7 @@ _VALUES = {
     "qualifier": (0.08, ["course", "severity"]),
 }
 _DESCRIBED = {"finding": 0.38, "procedure": 0.22}
-_DEFINED_SHARE = 0.56
+_DEFINED_SHARE = 0.65
 _BRANCH_OF = {each: branch for branch, (_, attributes) in _VALUES.items() for each in attributes}
 _PROPERTY_AXIOMS: list[Expression] = [
     ("TransitiveObjectProperty", "partOf"),
@@ -66,10 +66,11 @@ def axioms(size: int, seed: int = 0) -> Iterator[Expression]:
         if attribute in group or len(group) > 2:
             return {each: rng.choice(children.get(of, [of])) for each, of in group.items()}
         values = names[_BRANCH_OF[attribute]]
-        return {**group, attribute: values[int(len(values) * rng.random() ** 2)]}
+        return {**group, attribute: rng.choice(values)}
 
     for branch, share in _DESCRIBED.items():
         described: list[list[Group]] = [[]]
+        meanings: set[object] = set()
         yield "Declaration", ("Class", f"{branch}0")
         for number in range(1, int(size * share)):
             parents = _parents(rng, number)
@@ -79,7 +80,10 @@ def axioms(size: int, seed: int = 0) -> Iterator[Expression]:
             at = rng.randrange(len(groups))
             groups[at] = refined(groups[at])
             described.append(groups)
-            is_defined = rng.random() < _DEFINED_SHARE
+            # A terminology has no two classes of one meaning.
+            meaning = frozenset(frozenset(each.items()) for each in groups)
+            is_defined = meaning not in meanings and rng.random() < _DEFINED_SHARE
+            meanings.add(meaning)
             # Modellers are told to state only a near primitive parent; half go up to the root.
             stated = [0] if is_defined and rng.random() < 0.5 else parents
             parts = [*(f"{branch}{each}" for each in stated), *map(_role_group, groups)]
