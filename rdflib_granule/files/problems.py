@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Final
 
 from rdflib_granule.errors import InputError, LimitExceeded
@@ -36,6 +38,25 @@ class Irregular(Exception):
 
 def term_too_large() -> BeyondLimit:
     return BeyondLimit(f"a term is longer than the limit of {LARGEST_TERM >> 20} MiB")
+
+
+class Notices:
+    """Gives one warning for each kind of flaw in a file: its first place, and how many follow."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+        self._counts: Counter[str] = Counter()
+
+    def add(self, kind: str, line: int = 0, example: str = "", count: int = 1) -> None:
+        if kind not in self._first:
+            parts = f"line {line}" if line else "", kind, example[:100]
+            self._first[kind] = ": ".join(filter(None, parts))
+        self._counts[kind] += count
+
+    def __iter__(self) -> Iterator[str]:
+        for kind, first in self._first.items():
+            more = self._counts[kind] - 1
+            yield f"{first} (and {more:,} more)" if more else first
 
 
 class Position:

@@ -15,7 +15,7 @@ class Syntax(NamedTuple):
     reader: str
     #: The files of a folder that have one of these are loaded.
     suffixes: tuple[str, ...]
-    #: A file that begins so is in this syntax, whatever its suffix.
+    #: A file that begins so is in this syntax, whatever its suffix. The first entry to match wins.
     opening: bytes | None = None
 
 
@@ -25,8 +25,13 @@ SYNTAXES: Final = (
     Syntax("turtle:read_turtle", (".ttl", ".trig")),
     Syntax("turtle:read_n3", (".n3",)),
     Syntax(
-        "rdfxml:read_rdf_xml",
-        (".rdf", ".xml"),
+        "owl.functional:read_functional",
+        (".ofn",),
+        rb"(\s|#[^\r\n]*[\r\n])*(Prefix|Ontology)\s*\(",
+    ),
+    Syntax(
+        "rdfxml:read_rdf_xml",  # It hands OWL/XML on, once it has seen the root element.
+        (".rdf", ".xml", ".owx"),
         rb"""\s*<(\?xml|!--|!DOCTYPE|rdf:RDF|[\w:.-]+\s+[\w:.-]+\s*=\s*["'])""",
     ),
     Syntax(
@@ -58,7 +63,6 @@ WEB_PAGE: Final = (
 _DLGP: Final = rb"(%[^\n]*\n\s*)*@(facts|rules|constraints|queries)\s|%[^\n]*\n\s*@"
 _NOT_RDF: Final = {
     rb"(?i)<(!doctype\s+html|html[\s>]|(head|body|title|h1)>\S)": WEB_PAGE,
-    rb"(Prefix|Ontology)\s*\(": f"it is in OWL functional syntax, {CONVERT}",
     rb"Prefix:\s+[\w.-]*:\s*<|Ontology:\s|Class:\s": f"it is in Manchester syntax, {CONVERT}",
     rb"(![^\n]*\s+)*((format|data)-version:\s|\[(Term|Typedef)\])": f"it is in OBO, {CONVERT}",
     rb"version https://git-lfs": "it is a Git LFS pointer; fetch the file with `git lfs pull`",

@@ -68,9 +68,13 @@ class Text:
                 return line.decode(errors="replace")
         return ""
 
+    def checked(self) -> Iterator[bytes]:
+        """Give chunks of whole characters, and raise `Unreadable` at a byte that is not UTF-8."""
+        return _transcoded(self, "utf-8")
+
     def check_encoding(self) -> None:
         """Parsers report a wrong encoding as some other mistake, if they place it at all."""
-        for _ in _transcoded(self, "utf-8"):
+        for _ in self.checked():
             pass
 
     def _decompressed(self) -> Iterator[bytes]:
