@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -23,13 +23,20 @@ def read_file(
 ) -> Document:
     """Give the file's quads, with `graph` for its default graph. `progress` gets bytes read."""
     text, target = Text(file, progress), Destination(terms, graph, file.base)
-    try:
+    with faults_of(file):
         head = text.head()
         if not head:
             return Document(NO_ROWS, warnings=["it is empty"])
         reader = resolve_name(f"{__package__}.{syntax_of(head, file.suffix).reader}")
         document: Document = reader(text, target)
         return document
+
+
+@contextmanager
+def faults_of(file: File) -> Iterator[None]:
+    """Name the file in what goes wrong meanwhile."""
+    try:
+        yield
     except BeyondLimit as error:
         raise InputLimitExceeded(f"cannot read {file.name}: {error}") from error
     except (Unreadable, OSError, ValueError) as error:

@@ -30,7 +30,7 @@ SYNTAXES: Final = (
         rb"(\s|#[^\r\n]*[\r\n])*(Prefix|Ontology)\s*\(",
     ),
     Syntax(
-        "rdfxml:read_rdf_xml",  # It hands OWL/XML on, once it has seen the root element.
+        "rdfxml:read_xml",
         (".rdf", ".xml", ".owx"),
         rb"""\s*<(\?xml|!--|!DOCTYPE|rdf:RDF|[\w:.-]+\s+[\w:.-]+\s*=\s*["'])""",
     ),
