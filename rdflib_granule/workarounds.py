@@ -7,9 +7,10 @@ since its constructor is slow and respells the text. It also reads them, since i
 written in Python.
 
 Two subclass rdflib's plugins, which are slow to import, so they stay where they are used.
-`files/rdflib_parsers.py` overrides `newLiteral` and `nodeOrLiteral`, which respell literals, and
-`property_list`, which drops a subject that stands alone. `cli/serializers.py` overrides `label`,
-which respells literals, and `sortProperties`, which fails at a decimal beside a NaN.
+`files/rdflib_parsers.py` overrides `newLiteral` and `nodeOrLiteral`, which respell literals,
+`property_list`, which drops a subject that stands alone, and `node_element_start`, which refuses
+some values of `rdf:ID`. `cli/serializers.py` overrides `label`, which respells literals, and
+`sortProperties`, which fails at a decimal beside a NaN.
 """
 
 from __future__ import annotations

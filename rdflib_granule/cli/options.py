@@ -176,6 +176,24 @@ Contexts = Annotated[
 ]
 
 
+def _supply_catalog(ctx: typer.Context, path: Path | None) -> None:
+    if path is not None:
+        from rdflib_granule.files.catalogs import using_catalog
+
+        ctx.with_resource(using_catalog(path))
+
+
+Catalog = Annotated[
+    Path | None,
+    typer.Option(
+        "--catalog",
+        metavar="FILE",
+        help="Load imports from the files that this XML catalog names.",
+        callback=_supply_catalog,
+    ),
+]
+
+
 def load_data(
     files: Sequence[Path | str], entailment: Regime = Regime.NONE, rules: list[Path] | None = None
 ) -> "Graph":

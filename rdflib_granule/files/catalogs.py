@@ -13,7 +13,7 @@ from urllib.parse import urljoin, urlsplit
 from rdflib.namespace import XMLNS
 
 from rdflib_granule.errors import InvalidArgument
-from rdflib_granule.files.problems import Unreadable
+from rdflib_granule.files.problems import Unreadable, some_of
 from rdflib_granule.files.reading import faults_of
 from rdflib_granule.files.sources import File, files_of
 from rdflib_granule.files.text import Text
@@ -79,10 +79,22 @@ def current_catalog() -> Catalog | None:
     return _current.get()
 
 
-def catalog_beside(source: str | PathLike[str]) -> Path | None:
-    """The catalog of the usual name beside a file, or in a folder."""
-    folder = Path(source) if Path(source).is_dir() else Path(source).parent
-    return folder / USUAL_NAME if (folder / USUAL_NAME).is_file() else None
+def catalog_beside(file: Path) -> Path | None:
+    usual = file.parent / USUAL_NAME
+    return usual if usual.is_file() else None
+
+
+def unfollowed(imports: list[str], files: list[File]) -> str:
+    """The warning for the imports of these files that were not loaded."""
+    start, names = "owl:imports is not followed", [f"<{iri}>" for iri in imports]
+    if catalog := current_catalog():
+        places = zip(names, map(catalog.location, imports), strict=True)
+        listed = ", ".join(f"{name} (not at {place})" if place else name for name, place in places)
+        return f"{start} where {catalog.name} leads to no local file: {listed}"
+    if beside := next(filter(None, (catalog_beside(file.path) for file in files)), None):
+        advice = f"give --catalog {beside} or load(catalog={str(beside)!r})"
+        return f"{start} unasked; {advice} for: {some_of(names)}"
+    return f"{start}; load these too: {some_of(names)}"
 
 
 def _local_file(url: str) -> Path | None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final
 
 from rdflib_granule.errors import InputError, LimitExceeded
@@ -14,6 +15,9 @@ LARGEST_TERM: Final = 16 << 20
 DEEPEST_NESTING: Final = 256
 #: Characters that the entities of a document may expand to, each counted once.
 LARGEST_ENTITIES: Final = 1 << 20
+_MOST_NAMED: Final = 5
+#: What is left of a warning without its line, its examples and its count.
+_KIND: Final = re.compile(r"^line \d+: |(: |; | \(and ).*", re.DOTALL)
 
 
 class InputLimitExceeded(InputError, LimitExceeded):
@@ -57,6 +61,24 @@ class Notices:
         for kind, first in self._first.items():
             more = self._counts[kind] - 1
             yield f"{first} (and {more:,} more)" if more else first
+
+
+def counted(warnings: Iterable[tuple[str, str]]) -> list[str]:
+    """Of the warnings of files, by name, give the first of each kind and the other files."""
+    kinds: dict[str, dict[str, list[str]]] = {}
+    for name, warning in warnings:
+        kinds.setdefault(_KIND.sub("", warning), {}).setdefault(name, []).append(warning)
+    lines = []
+    for files in kinds.values():
+        first, *others = files
+        lines += [f"{first}: {warning}" for warning in files[first]]
+        lines[-1] += f"; likewise in {some_of(others)}" if others else ""
+    return lines
+
+
+def some_of(items: list[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 class Position:

@@ -10,19 +10,19 @@ from array import array
 from collections.abc import Iterable
 from typing import Any, Final
 from xml.sax import SAXException
-from xml.sax.xmlreader import InputSource
+from xml.sax.xmlreader import AttributesNSImpl, InputSource
 
 import numpy as np
 from rdflib.exceptions import ParserError
 from rdflib.graph import Graph, QuotedGraph
-from rdflib.namespace import XSD
+from rdflib.namespace import RDF, XSD, is_ncname
 from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
-from rdflib.plugins.parsers.rdfxml import create_parser
+from rdflib.plugins.parsers.rdfxml import RDFXMLHandler, create_parser
 from rdflib.plugins.parsers.trig import TrigSinkParser
 from rdflib.plugins.stores.memory import SimpleMemory
 from rdflib.term import BNode, Literal, Node, URIRef
 
-from rdflib_granule.files.problems import BeyondLimit, Position, Unreadable
+from rdflib_granule.files.problems import BeyondLimit, Notices, Position, Unreadable
 from rdflib_granule.files.scanning import Destination, Document
 from rdflib_granule.files.size_limits import check_size
 from rdflib_granule.files.text import Text, stream_of
@@ -31,6 +31,7 @@ from rdflib_granule.workarounds import n3_mistake, n3_prefixes
 
 _NUMBER: Final = re.compile(r"[-+]?(?=\.?\d)\d*(\.\d*)?([eE][-+]?\d+)?")
 _NO_PROPERTY: Final = re.compile(r"(?:[\s;]|#.*\n)*")
+_ID, _ABOUT = (str(RDF), "ID"), (str(RDF), "about")
 
 
 class _Collector(SimpleMemory):
@@ -134,14 +135,34 @@ def _parse_with(
     return collector.document()
 
 
+class _LenientHandler(RDFXMLHandler):
+    """Takes a node's `rdf:ID` that is no XML name, as OWL's editors do."""
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        self.notices = Notices()
+
+    def node_element_start(self, name: Any, qname: Any, attrs: Any) -> None:
+        value = attrs.get(_ID, "")
+        if re.fullmatch(r"[^\s#]+", value) and not is_ncname(value) and _ABOUT not in attrs:
+            line = self.locator.getLineNumber() or 0
+            self.notices.add("an rdf:ID that is no XML name is kept", line, value)
+            others = {key: each for key, each in attrs.items() if key != _ID}
+            attrs = AttributesNSImpl({**others, _ABOUT: f"#{value}"}, {})
+        super().node_element_start(name, qname, attrs)
+
+
 def parse_rdf_xml(chunks: Iterable[bytes], target: Destination) -> Document:
     collector, source = _Collector(target), InputSource()
     source.setPublicId(target.base)
     source.setByteStream(stream_of(chunks))
     parser: Any = create_parser(source, collector.graph())  # type: ignore[arg-type]
+    parser.setContentHandler(handler := _LenientHandler(collector.graph()))
     try:
         parser.parse(source)
     except (ParserError, SAXException, TypeError, ValueError) as error:
         reason = re.sub(r"^\S*:\d+:\d+: ", "", str(error))
         raise Unreadable(reason, parser.getLineNumber(), parser.getColumnNumber() + 1) from error
-    return collector.document()
+    document = collector.document()
+    document.warnings += handler.notices
+    return document

@@ -18,7 +18,9 @@ from rdflib.namespace import OWL, RDF
 from rdflib_granule.disk.folder import is_store
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.files.catalogs import current_catalog, unfollowed, using_catalog
 from rdflib_granule.files.contexts import Contexts, local_contexts
+from rdflib_granule.files.problems import counted, some_of
 from rdflib_granule.files.reading import overlooked_in, read_file
 from rdflib_granule.files.scanning import Document
 from rdflib_granule.files.sources import File, Source, files_of, flattened
@@ -32,7 +34,6 @@ Progress: TypeAlias = Callable[[int, int | None], None]
 
 # Fewer rows leave too little freed memory to be worth a walk over the heap.
 ROWS_WORTH_TRIMMING: Final = 100_000
-_MOST_NAMED: Final = 5
 
 
 def load(
@@ -42,6 +43,7 @@ def load(
     rules: object = (),
     reflexive: bool = True,
     contexts: Contexts | None = None,
+    catalog: str | PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Graph:
     """Read RDF files into a new graph.
@@ -50,10 +52,11 @@ def load(
     If they hold named graphs, the result is a `Dataset` whose default graph is the union of all.
     The folder of a store on disk is opened if it is the only source, and else copied into
     memory, where `commit` saves nothing. Nothing is fetched: `contexts` maps the IRI of each
-    JSON-LD context that the files name to the path of a local copy.
+    JSON-LD context that the files name to the path of a local copy, and `catalog` is the path of
+    an XML catalog, which leads from each `owl:imports` to a local file.
     """
     listed, prefixes = list(flattened(sources)), {}
-    with local_contexts(contexts):
+    with local_contexts(contexts), using_catalog(catalog):
         store = GranuleStore(entailment=entailment, schema=schema, rules=rules, reflexive=reflexive)
         if len(listed) == 1 and _is_store(listed[0]):
             store.open(listed[0])
@@ -97,14 +100,18 @@ def _add_files(
         documents[File(str(folder), folder, "", 0)], empty = _copy_of(folder, store, graph)
         empty_graphs += empty
     prefixes = _agreed_prefixes(store, documents)
+    missing = _follow_imports(store, documents, graph)
+    # Nobody chose the imports' prefixes, so they give way in silence.
+    for name, iri in [pair for each in documents.values() for pair in each.prefixes.items()]:
+        prefixes.setdefault(name, iri)
     blocks = [document.rows for document in documents.values()]
     rows = blocks[0] if len(blocks) == 1 else np.concatenate([NO_ROWS, *blocks])
-    notes = [f"{file.name}: {note}" for file, read in documents.items() for note in read.warnings]
+    notes = counted((file.name, note) for file in documents for note in documents[file].warnings)
     del blocks, documents
     if left_out := _overlooked(listed, files):
-        notes.append(f"a folder's .xml and .json are left out; name these too: {_listed(left_out)}")
-    if missing := _missing_imports(store, rows, files):
-        notes.append(f"owl:imports is not followed; load these too: {_listed(missing)}")
+        notes.append(f"a folder's .xml and .json are left out; name these too: {some_of(left_out)}")
+    if missing:
+        notes.append(unfollowed(missing, files))
     # Before the change, since a filter can turn a warning into an error.
     for note in notes:
         warnings.warn(note, stacklevel=3)
@@ -179,7 +186,7 @@ def _agreed_prefixes(store: GranuleStore, documents: dict[File, Document]) -> di
             for prefix, namespace in document.prefixes.items()
             if agreed.setdefault(prefix, namespace) != namespace
         ]:
-            document.warnings.append(f"a prefix keeps its first meaning; {_listed(clashes)}")
+            document.warnings.append(f"a prefix keeps its first meaning; {some_of(clashes)}")
     return agreed
 
 
@@ -189,11 +196,24 @@ def _bind(graph: Graph, prefixes: dict[str, str]) -> None:
         graph.bind(prefix, namespace, replace=True)
 
 
-def _missing_imports(store: GranuleStore, rows: Rows, files: list[File]) -> list[str]:
+def _follow_imports(store: GranuleStore, documents: dict[File, Document], graph: int) -> list[str]:
+    """Add the imports that the catalog has files for, theirs too, and give the others."""
+    catalog = current_catalog()
+    while True:
+        paths = {iri: catalog and catalog.file(iri) for iri in _missing_imports(store, documents)}
+        read = {file.base for file in documents}
+        with files_of(filter(None, paths.values())) as files:
+            if not (new := [file for file in files if file.base not in read]):
+                return [iri for iri, path in paths.items() if not path]
+            documents |= _read(store, new, graph, None)
+
+
+def _missing_imports(store: GranuleStore, documents: dict[File, Document]) -> list[str]:
     terms, contents = store.database.terms_to_write(), store.snapshot().contents
 
     def new_rows(predicate: object) -> Rows:
-        found = rows[rows[:, P] == terms.find(predicate)]
+        id_, blocks = terms.find(predicate), (each.rows for each in documents.values())
+        found = np.concatenate([NO_ROWS, *(rows[rows[:, P] == id_] for rows in blocks)])
         asserted: Rows = found[found[:, G] & KIND != QUOTED]
         return asserted
 
@@ -208,14 +228,9 @@ def _missing_imports(store: GranuleStore, rows: Rows, files: list[File]) -> list
     types = all_rows(RDF.type)
     ontologies = types[types[:, O] == terms.find(OWL.Ontology), S]
     names = terms.decode_all(np.concatenate([ontologies, all_rows(OWL.versionIRI)[:, O]]))
-    loaded = {str(name).rstrip("#/") for name in (*names, *(file.base for file in files))}
+    loaded = {str(name).rstrip("#/") for name in (*names, *(file.base for file in documents))}
     wanted = map(str, terms.decode_all(imported))
-    return sorted(f"<{iri}>" for iri in wanted if iri.rstrip("#/") not in loaded)
-
-
-def _listed(items: list[str]) -> str:
-    more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return sorted(iri for iri in wanted if iri.rstrip("#/") not in loaded)
 
 
 def return_freed_memory() -> None:

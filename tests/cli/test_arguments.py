@@ -29,7 +29,7 @@ COMMANDS = dict(_commands(typer.main.get_command(app)))
 def test_every_command_has_the_common_habits(granule, path):
     options = [each for each in COMMANDS[path].params if each.param_type_name == "option"]
     names = {name for option in options for name in option.opts}
-    assert "--context" in names
+    assert {"--context", "--catalog"} <= names
     assert ("--entailment" in names) == ("--no-reflexive" in names)
     assert "bool" not in granule(*path, "--help").out
     option = next(each for each in options if not each.multiple and not each.is_flag)

@@ -42,3 +42,19 @@ def test_normalization_can_change_a_value(saved, monkeypatch, normalize, expecte
     monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", normalize)
     text = f'<urn:a> <urn:b> "2020-01-01+05:00"^^<{XSD.date}>, "yes"^^<{XSD.boolean}> .'
     assert set(map(str, granule.load(saved("a.ttl", text)).objects())) == expected
+
+
+def test_ids_that_are_no_xml_names_are_kept_and_counted(saved):
+    nodes = "".join(f'\n<r:Seq r:ID="{name}"/>' for name in ("a", "1.0", "2/3"))
+    path = saved("a.rdf", f'<r:RDF xmlns:r="{RDF}" xml:base="http://e/o">{nodes}</r:RDF>')
+    with pytest.warns(UserWarning, match=r"line 3: an rdf:ID .*: 1\.0 \(and 1 more\)$"):
+        graph = granule.load(path)
+    assert set(map(str, graph.subjects())) == {f"http://e/o#{each}" for each in ("a", "1.0", "2/3")}
+
+
+def test_a_warning_that_many_files_earn_is_given_once(saved, tmp_path):
+    for number in range(9):
+        saved(f"{number}.ttl", f"@prefix : <urn:{number}> .")
+    with pytest.warns(UserWarning, match=r"1\.ttl: a prefix .*likewise .*6\.ttl and 2 more$") as got:
+        granule.load(tmp_path)
+    assert len(got) == 1

@@ -4,7 +4,7 @@ import gzip
 import lzma
 
 import pytest
-from rdflib import OWL, RDF
+from rdflib import RDF
 
 import rdflib_granule as granule
 
@@ -39,8 +39,6 @@ REFUSED = {
     "remote.jsonld": ('{"@context": "context.jsonld", "name": "a"}', "does not fetch"),
     "cut.ttl.gz": (gzip.compress(TRIPLE.encode())[:-9], "cut short"),
     "damaged.nt.xz": (lzma.compress(TRIPLE.encode())[:20] + bytes(99), "damaged"),
-    "xml.owl": (f'<Ontology xmlns="{OWL}" xmlns:rdf="{RDF}"/>', "OWL/XML.*robot convert"),
-    "functional.owl": ("# A comment\nPrefix(:=<http://e/>)", "functional.*robot convert"),
     "manchester.owl": ("Prefix: : <http://e/>\nOntology:", "Manchester.*robot convert"),
     "obo.owl": ("format-version: 1.2\n", "OBO.*robot convert"),
     "page.ttl": ("\n<!DOCTYPE html><html><p>Not found", "HTML page.*download"),

@@ -28,6 +28,7 @@ def check(
     format: options.ReportFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Find contradictions, with the triples that cause them. Exit with 1 on an error.
 

@@ -39,6 +39,7 @@ def contained(
     ] = 5.0,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Tell whether each answer of a query is an answer of a view, on any data that fits a schema.
 

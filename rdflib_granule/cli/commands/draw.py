@@ -69,6 +69,7 @@ def draw(
     ] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Draw a hierarchy, with its disjointness and conflicts, or a generalization.
 

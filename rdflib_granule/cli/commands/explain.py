@@ -30,6 +30,7 @@ def explain(
     format: options.ReportFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Prove a triple from stated ones. Exit with 1 if it is not entailed.
 

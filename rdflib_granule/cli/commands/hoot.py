@@ -53,6 +53,7 @@ def hoot(
     ] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Run HOOT modules, with any RDF files for more schema and data.
 

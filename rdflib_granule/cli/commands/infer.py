@@ -42,6 +42,7 @@ def infer(
     ] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
     engine: Annotated[
         InferenceEngine, typer.Option("--engine", help="Where to infer.")
     ] = InferenceEngine.MEMORY,

@@ -66,6 +66,7 @@ def lgg(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Find what graphs, or resources in them, have in common.
 

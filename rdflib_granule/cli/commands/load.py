@@ -22,6 +22,7 @@ def load(
     files: options.DataFiles,
     graph: Annotated[str | None, valued("--graph", "IRI", "Load into this named graph.")] = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Add files to a store on disk, all or none of them, and index it.
 

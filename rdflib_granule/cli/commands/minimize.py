@@ -20,6 +20,7 @@ def minimize(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Drop each subsumption, disjointness and negative fact that the rest entail.
 

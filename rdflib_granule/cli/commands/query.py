@@ -46,6 +46,7 @@ def query(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
     timeout: options.Timeout = None,
     max_rows: options.MaxRows = None,
     views: Annotated[

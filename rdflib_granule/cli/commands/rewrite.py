@@ -24,6 +24,7 @@ def rewrite(
     ] = False,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Rewrite a SPARQL query for a store that has the data, but no ontology or reasoner.
 

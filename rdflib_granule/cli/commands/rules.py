@@ -93,6 +93,7 @@ def analyse(
     format: Annotated[AnalysisFormat | None, typer.Option(help="dot draws the graph.")] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Show which rule can trigger which. Exit with 1 unless the chase is sure to end.
 
@@ -121,6 +122,7 @@ def chase(
     format: Annotated[FactSyntax | None, typer.Option(help="By default, dlgp.")] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Write the rule files' facts and all conclusions. Exit with 1 if a constraint is broken.
 
@@ -171,6 +173,7 @@ def rewrite(
     format: Annotated[QuerySyntax | None, typer.Option(help="By default, dlgp.")] = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> None:
     """Rewrite a query into the smallest union of queries that needs no rules.
 
@@ -199,6 +202,7 @@ def ask(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Give a query's certain answers, or yes, no or unknown if it has no answer variables.
 

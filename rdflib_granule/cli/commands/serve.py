@@ -32,6 +32,7 @@ def serve(
     _no_reflexive: options.IdleNoReflexive = False,
     rules: options.RuleFiles = None,
     _contexts: options.Contexts = None,
+    _catalog: options.Catalog = None,
     token_file: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take updates from those who send the token in here."),
