@@ -27,7 +27,7 @@ SYNTAXES: Final = (
     Syntax(
         "owl.functional:read_functional",
         (".ofn",),
-        rb"(\s|#[^\r\n]*[\r\n])*(Prefix|Ontology)\s*\(",
+        rb"(\s|#[^\r\n]*[\r\n])*(Prefix|Ontology)(\s|#[^\r\n]*[\r\n])*\(",
     ),
     Syntax(
         "rdfxml:read_xml",

@@ -125,7 +125,7 @@ AXIOMS = {
         f"[] {_reified('_:a', ':n', ':v', 'Annotation')}; :m :w"
     ),
     "SameIndividual(Annotation(:n :v) :i :j :k)": (
-        f":i owl:sameAs :j. [] {_reified(':i', 'owl:sameAs', ':j')}; :n :v."
+        f":i owl:sameAs :j. [] {_reified(':i', 'owl:sameAs', ':j')}; :n :v. "
         f":j owl:sameAs :k. [] {_reified(':j', 'owl:sameAs', ':k')}; :n :v"
     ),
     "DisjointClasses(Annotation(:n :v) :A :B :C)": (

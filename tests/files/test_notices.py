@@ -55,6 +55,8 @@ def test_ids_that_are_no_xml_names_are_kept_and_counted(saved):
 def test_a_warning_that_many_files_earn_is_given_once(saved, tmp_path):
     for number in range(9):
         saved(f"{number}.ttl", f"@prefix : <urn:{number}> .")
-    with pytest.warns(UserWarning, match=r"1\.ttl: a prefix .*likewise .*6\.ttl and 2 more$") as got:
+    with pytest.warns(
+        UserWarning, match=r"1\.ttl: a prefix .*likewise .*6\.ttl and 2 more$"
+    ) as got:
         granule.load(tmp_path)
     assert len(got) == 1

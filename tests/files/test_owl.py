@@ -11,7 +11,9 @@ from rdflib.compare import isomorphic
 
 import rdflib_granule as granule
 from rdflib_granule.files.owl.functional import read_embedded
+from rdflib_granule.files.reading import read_file
 from rdflib_granule.files.scanning import Destination
+from rdflib_granule.files.sources import files_of
 from rdflib_granule.ontology.forms import FORMS
 from rdflib_granule.storage.terms import TermDictionary
 from tests.files.owl_documents import AXIOMS, EX, PREFIXES, as_elements, functional, owl_xml
@@ -93,7 +95,7 @@ def test_a_part_of_an_ontology_has_no_header_of_its_own():
 
 @pytest.mark.parametrize("size", [9, 10, 11, 64])
 def test_a_piece_may_end_anywhere(monkeypatch, saved, size):
-    path = saved("a.ofn", functional(EVERYTHING.replace("\nSub", " # (\"\nSub")))
+    path = saved("a.ofn", functional(EVERYTHING.replace("\nSub", ' # ("\nSub')))
     expected = shapes(granule.load(path))
     monkeypatch.setattr("rdflib_granule.files.text._CHUNK", size)
     assert shapes(granule.load(path)) == expected
@@ -171,7 +173,6 @@ def test_a_term_has_a_limit():
         load(functional(f'Annotation(:n "{"a" * (17 << 20)}")'))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("is_xml", [False, True])
 def test_a_damaged_document_is_read_or_refused_at_a_line(saved, is_xml):
     rng, outcomes = random.Random(16), Counter()
@@ -183,7 +184,8 @@ def test_a_damaged_document_is_read_or_refused_at_a_line(saved, is_xml):
         at = rng.randrange(len(parts))
         parts[at : at + rng.randrange(3)] = rng.choices([*parts, *'\0\\"#@^<é'], k=rng.randrange(3))
         try:
-            granule.load(saved("a.owl", head + "".join(parts) + tail))
+            with files_of([saved("a.owl", head + "".join(parts) + tail)]) as (file,):
+                read_file(file, TermDictionary(), 4, lambda _: None)
             outcomes["read"] += 1
         except granule.InputError as error:
             outcomes["placed" if re.search(r"a\.owl: line \d+", str(error)) else str(error)] += 1
@@ -192,5 +194,7 @@ def test_a_damaged_document_is_read_or_refused_at_a_line(saved, is_xml):
 
 def test_pizza_is_the_same_from_owl_xml_and_rdf_xml(shared_data):
     ours = shapes(granule.load(shared_data / "editors/pizza-2.0.owx.gz"))
-    theirs = shapes(granule.load(shared_data / "ontologies/pizza-2.0.owl"))
+    # The file has OWL 1's word for the members of owl:AllDifferent.
+    text = (shared_data / "ontologies/pizza-2.0.owl").read_text("utf-8")
+    theirs = shapes(load(text.replace("owl:distinctMembers", "owl:members")))
     assert ours == theirs

@@ -85,10 +85,10 @@ class _Elements:
     def _end(self, _: str) -> None:
         if self._token:
             self._add_token(*self._token)
-            self._token = None
-        elif self.builder.depth:
-            self.builder.close()
         self._refuse_text()
+        if not self._token and self.builder.depth:
+            self.builder.close()
+        self._token = None
         self._scopes.pop()
 
     def _refuse_text(self) -> None:
