@@ -35,6 +35,17 @@ SYNTAXES: Final = (
         rb"""\s*<(\?xml|!--|!DOCTYPE|rdf:RDF|[\w:.-]+\s+[\w:.-]+\s*=\s*["'])""",
     ),
     Syntax(
+        "obo.flat_file:read_obo",
+        (".obo",),
+        rb"(?s)(\s|[!#][^\r\n]*[\r\n])*((format-version|data-version|ontology):"
+        rb"|([\w-]+:\s.*[\r\n])?\[(Term|Typedef|Instance)\])",
+    ),
+    Syntax(
+        "obo.graphs_json:read_obo_graphs",
+        (),
+        rb'(?s)\s*\{(?!.*"@(context|graph|id)"\s*:).*"graphs"\s*:\s*\[',
+    ),
+    Syntax(
         "jsonld:read_json_ld",
         (".jsonld", ".json"),
         rb"""\s*(\{\s*"|\[\s*[{\["]|(\{\s*\}|\[\s*\])\s*\Z)""",
@@ -44,7 +55,7 @@ SYNTAXES: Final = (
 #: warning names those that hold the pattern.
 AMBIGUOUS_SUFFIXES: Final = {
     ".xml": rb"<([\w.-]+:)?RDF[\s>]|\srdf:(about|ID|nodeID)\s*=",
-    ".json": rb'"@(context|id|graph)"\s*:',
+    ".json": rb'"@(context|id|graph)"\s*:|"graphs"\s*:\s*\[',
 }
 RDF_SUFFIXES: Final = (
     *(each for syntax in SYNTAXES for each in syntax.suffixes if each not in AMBIGUOUS_SUFFIXES),
@@ -64,7 +75,6 @@ _DLGP: Final = rb"(%[^\n]*\n\s*)*@(facts|rules|constraints|queries)\s|%[^\n]*\n\
 _NOT_RDF: Final = {
     rb"(?i)<(!doctype\s+html|html[\s>]|(head|body|title|h1)>\S)": WEB_PAGE,
     rb"Prefix:\s+[\w.-]*:\s*<|Ontology:\s|Class:\s": f"it is in Manchester syntax, {CONVERT}",
-    rb"(![^\n]*\s+)*((format|data)-version:\s|\[(Term|Typedef)\])": f"it is in OBO, {CONVERT}",
     rb"version https://git-lfs": "it is a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"PK\x03\x04|(?s:.{257})ustar[\0 ]": "it is a zip or tar archive; unpack it first",
     rb"\x28\xb5\x2f\xfd": "it is compressed with Zstandard; pipe it through `zstd -dc`",

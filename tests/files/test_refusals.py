@@ -40,7 +40,6 @@ REFUSED = {
     "cut.ttl.gz": (gzip.compress(TRIPLE.encode())[:-9], "cut short"),
     "damaged.nt.xz": (lzma.compress(TRIPLE.encode())[:20] + bytes(99), "damaged"),
     "manchester.owl": ("Prefix: : <http://e/>\nOntology:", "Manchester.*robot convert"),
-    "obo.owl": ("format-version: 1.2\n", "OBO.*robot convert"),
     "page.ttl": ("\n<!DOCTYPE html><html><p>Not found", "HTML page.*download"),
     "xhtml.ttl": ('<?xml version="1.0"?><html/>', "HTML page"),
     "error.ttl": ('<?xml version="1.0"?><Error/>', "root <Error>"),
@@ -90,8 +89,3 @@ def test_limits_are_kept(saved, name):
 )
 def test_what_only_looks_wrong_is_read(saved, content, size):
     assert len(granule.load(saved("data", content))) == size
-
-
-def test_a_real_obo_file_is_recognized(shared_data):
-    with pytest.raises(granule.InputError, match="OBO"):
-        granule.load(shared_data / "ontologies" / "uberon-musculoskeletal.obo.gz")
