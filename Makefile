@@ -13,7 +13,8 @@ RDFLIB_SOURCE := build/rdflib-7.6.0
 OLDEST_RDFLIB := build/oldest-rdflib-$(shell sed -n 's/.*"rdflib>=\([0-9.]*\),.*/\1/p' pyproject.toml)
 STUBS := $(subst /,.,$(basename $(shell find rdflib_granule -name '*.pyi' ! -name '__init__.pyi')))
 CHECKED := build/bounds-checked
-KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c
+KERNEL_TESTS := succinct hierarchy logic xsd sparql entailment engine files taxonomy store disk w3c \
+	classification
 CONTRACT := store/test_hooks store/test_like_memory store/test_plugin test_workarounds
 
 .PHONY: demo test test-slow test-bounds test-spark test-rdflib test-oldest test-installs lint bench clean

@@ -31,7 +31,7 @@ class Names:
             new = distinct(new)
             self.table[new >> 2] = self._concepts.fresh(self._kind, len(new))
             self._named.append(new)
-        return self.table[ids >> 2]
+        return self.table.take(ids >> 2)
 
     def one(self, id_: int) -> int:
         known = int(self.table[id_ >> 2])
@@ -85,7 +85,7 @@ class Inclusions:
         return int(self.concepts.conjunctions(np.array([0, len(members)], np.int64), members)[0])
 
     def both(self, lefts: Ids, rights: Ids) -> Ids:
-        starts = np.arange(0, 2 * len(lefts) + 1, 2, np.int64)
+        starts = np.arange(0, 2 * len(lefts) + 1, 2, dtype=np.int64)
         return self.concepts.conjunctions(starts, np.column_stack([lefts, rights]).ravel())
 
     def include(self, lower: int, upper: int) -> None:

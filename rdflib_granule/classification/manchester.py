@@ -67,10 +67,11 @@ def spell(value: Any, name: Callable[[Any], str]) -> str:
             is_stated = isinstance(value, ax.ObjectPropertyAssertion | ax.DataPropertyAssertion)
             return ("" if is_stated else "not ") + each([subject, property_, obj], " ")
     fields = [getattr(value, field) for field in value.__match_args__]
-    parts = fields[0] if len(fields) == 1 and isinstance(fields[0], tuple) else fields
-    if type(value) in _INFIXES and len(parts) == 2:
-        return each(parts, infix)
-    return f"{type(value).__name__}: {each(parts, ', ')}"
+    if len(fields) == 1 and isinstance(fields[0], tuple):
+        fields = list(fields[0])
+    if type(value) in _INFIXES and len(fields) == 2:
+        return each(fields, infix)
+    return f"{type(value).__name__}: {each(fields, ', ')}"
 
 
 def _is_closed(part: object) -> bool:

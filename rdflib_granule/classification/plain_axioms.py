@@ -38,7 +38,10 @@ FACETS: Final = (
     *(XSD.length, XSD.minLength, XSD.maxLength, XSD.pattern, XSD.totalDigits, XSD.fractionDigits),
 )
 _DATATYPES: Final = tuple(
-    filter(mapping.is_built_in_datatype, [*dir(XSD), *dir(RDF), *dir(RDFS), *dir(OWL)])
+    URIRef(word)
+    for vocabulary in (XSD, RDF, RDFS, OWL)
+    for word in dir(vocabulary)
+    if mapping.is_built_in_datatype(URIRef(word))
 )
 
 

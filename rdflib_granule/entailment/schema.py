@@ -82,12 +82,16 @@ class Schema:
 
     def subproperties(self, predicates: Iterable[int]) -> Terms:
         """Give the predicates at or under any of these, which are given by id."""
-        return frozenset(self.decoded({s for p in predicates for s in self.reasoner.with_subproperties(p)}))
+        return frozenset(
+            self.decoded({s for p in predicates for s in self.reasoner.with_subproperties(p)})
+        )
 
     def feedback(self) -> Iterator[list[Identifier]]:
         """Give each inferred predicate that lies under the premise of a rule, with that premise."""
         for premise in sorted(words.PREMISES):
-            for rule in words.COMPUTED.intersection(self.reasoner.with_subproperties(premise)) - {premise}:
+            for rule in words.COMPUTED.intersection(self.reasoner.with_subproperties(premise)) - {
+                premise
+            }:
                 yield self.decoded([rule, premise])
 
     def is_ordinary(self, predicate: object) -> bool:

@@ -121,7 +121,7 @@ def _node(
     name: str, sort: Sort, type_: URIRef | None, *said: tuple[Slot, URIRef], also: Any = ()
 ) -> Form:
     """A blank node, from which a predicate leads to each operand."""
-    pairs = [(_TYPE, type_)] if type_ else []
+    pairs: list[tuple[URIRef, Any]] = [(_TYPE, type_)] if type_ else []
     pairs += [*((word, at) for at, (_, word) in enumerate(said)), *also]
     slots = tuple(slot for slot, _ in said)
     return Form(name, sort, slots, tuple((Node.FRESH, *pair) for pair in pairs))

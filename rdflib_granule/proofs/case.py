@@ -23,9 +23,8 @@ from rdflib_granule.proofs.classification_prover import ClassificationProver
 from rdflib_granule.proofs.proof import Names, Proof, proof_of
 from rdflib_granule.proofs.rdfs_prover import RdfsProver
 from rdflib_granule.rules.chase.closure import ChaseClosure
-from rdflib_granule.entailment.equality import Representatives
-from rdflib_granule.rules.chase.run import Moment
 from rdflib_granule.rules.chase.regime import RuleRegime
+from rdflib_granule.rules.chase.run import Moment
 from rdflib_granule.short_names import prefixes_of
 from rdflib_granule.storage.contents import UNION
 from rdflib_granule.store.regimes import Reasoning

@@ -200,7 +200,8 @@ def _follow_imports(store: GranuleStore, documents: dict[File, Document], graph:
     """Add the imports that the catalog has files for, theirs too, and give the others."""
     catalog = current_catalog()
     while True:
-        paths = {iri: catalog and catalog.file(iri) for iri in _missing_imports(store, documents)}
+        missing = _missing_imports(store, documents)
+        paths = {iri: catalog.file(iri) if catalog else None for iri in missing}
         read = {file.base for file in documents}
         with files_of(filter(None, paths.values())) as files:
             if not (new := [file for file in files if file.base not in read]):
