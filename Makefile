@@ -55,7 +55,8 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/python -m mypy.stubtest --concise --ignore-missing-stub --ignore-disjoint-bases $(STUBS)
+	$(BIN)/python -m mypy.stubtest --mypy-config-file setup.cfg --concise \
+		--ignore-missing-stub --ignore-disjoint-bases $(STUBS)
 	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNEL)) $(wildcard benchmarks/*.pyx)
 	$(BIN)/lint-imports
 	$(BIN)/python .ci/imports.py

@@ -111,5 +111,6 @@ class Inclusions:
 
     def told(self) -> tuple[Ids, Ids]:
         """Give the two sides of all inclusions of concepts."""
-        blocks = [*self._blocks, np.array(self._single, np.uint32).reshape(-1, 2).T]
+        singles = np.array(self._single, np.uint32).reshape(-1, 2)
+        blocks = [*self._blocks, (singles[:, 0], singles[:, 1])]
         return joined(block[0] for block in blocks), joined(block[1] for block in blocks)

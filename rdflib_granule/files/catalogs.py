@@ -79,8 +79,9 @@ def current_catalog() -> Catalog | None:
     return _current.get()
 
 
-def catalog_beside(file: Path) -> Path | None:
-    usual = file.parent / USUAL_NAME
+def catalog_beside(path: Path) -> Path | None:
+    """The catalog of the usual name beside a file, or in a folder."""
+    usual = (path if path.is_dir() else path.parent) / USUAL_NAME
     return usual if usual.is_file() else None
 
 

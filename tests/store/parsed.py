@@ -7,7 +7,7 @@ from unittest import mock
 from rdflib import BNode, Graph, Literal, URIRef
 
 from rdflib_granule import GranuleStore
-from rdflib_granule.store import parsing
+from rdflib_granule.store import bulk_parse
 
 NAME = URIRef("urn:example:graph")
 
@@ -19,8 +19,8 @@ def named(store):
 def same_on_both(fill, make=named):
     """Assert that `fill(graph)` has one outcome on both stores. Tell whether ours was in bulk."""
     expected = _outcome(fill, make("Memory"))
-    add = parsing._Document.add
-    with mock.patch.object(parsing._Document, "add", autospec=True, side_effect=add) as in_bulk:
+    add = bulk_parse._Document.add
+    with mock.patch.object(bulk_parse._Document, "add", autospec=True, side_effect=add) as in_bulk:
         found = _outcome(fill, make(GranuleStore(entailment="none")))
     assert found == expected
     return in_bulk.called

@@ -25,6 +25,7 @@ def classify(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
+    catalog: options.Catalog = None,
 ) -> ExitCode:
     """Add the direct subclass and equivalence axioms. Exit with 1 on an unsatisfiable class.
 
@@ -32,11 +33,14 @@ def classify(
     """
     from rdflib_granule.classification.regime import classify_graph
     from rdflib_granule.entailment.any_graph import snapshot_of
+    from rdflib_granule.files.catalogs import catalog_beside, using_catalog
     from rdflib_granule.watching import watched_by
 
     chosen = options.chosen_format(format, output)
     with open_output(output) as write:
-        graph = options.load_data(files)
+        beside = filter(None, map(catalog_beside, files))
+        with using_catalog(None if catalog else next(beside, None)):
+            graph = options.load_data(files)
         snapshot, graph_id = snapshot_of(graph)
         quads, terms = snapshot.contents.quads, snapshot.terms
         with progress_bar("Classifying", in_bytes=False) as progress, watched_by(progress):
