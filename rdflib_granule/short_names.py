@@ -66,7 +66,12 @@ def local_name(iri: str) -> str:
     return iri.replace("#", "/").rstrip("/").rpartition("/")[2]
 
 
+def is_english(text: Literal) -> bool:
+    """Text without a language tag counts as English."""
+    return (text.language or "en").lower().partition("-")[0] == "en"
+
+
 def preferred_text(texts: Iterable[Literal]) -> str | None:
     """Choose among labels or comments: English or untagged ones first, then alphabetically."""
-    ranked = (((t.language or "en").lower().partition("-")[0] != "en", str(t)) for t in texts)
+    ranked = ((not is_english(text), str(text)) for text in texts)
     return min(ranked, default=(True, None))[1]

@@ -9,13 +9,13 @@ from typing import Any
 from rdflib.graph import ConjunctiveGraph, Graph
 
 from rdflib_granule.checking.constraints import violations
-from rdflib_granule.checking.coverage import Coverage, Unchecked
 from rdflib_granule.checking.findings import ERROR, WARNING, Batch, Findings
 from rdflib_granule.checking.individuals import in_disjoint_classes, in_disjoint_properties
 from rdflib_granule.checking.unsatisfiable import HierarchyCheck
 from rdflib_granule.checking.warnings import cycles, undefined_types
 from rdflib_granule.entailment.vocabulary import WORDINGS
 from rdflib_granule.proofs.case import Case
+from rdflib_granule.proofs.coverage import Coverage, Unchecked
 from rdflib_granule.proofs.proof import Names
 
 

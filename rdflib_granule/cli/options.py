@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Sequence
 from enum import Enum
-from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -15,10 +14,9 @@ from rdflib_granule.cli.output import chosen_syntax
 from rdflib_granule.cli.terminal import progress_bar
 from rdflib_granule.errors import InvalidArgument
 from rdflib_granule.files.syntaxes import format_suffix
-from rdflib_granule.short_names import iri_named, prefixes_of
 
 if TYPE_CHECKING:
-    from rdflib import Graph, URIRef
+    from rdflib import Graph
 
 
 class Regime(str, Enum):
@@ -308,11 +306,3 @@ def refuse(when: str, **values: Any) -> None:
     """Raise if one of these options was given. `when` ends the message."""
     for name in given(**values):
         raise InvalidArgument(f"--{name.replace('_', '-')} cannot be used {when}")
-
-
-def resolved(names: list[str], graphs: list["Graph"]) -> list["URIRef"]:
-    """Read each name as an IRI, or by a prefix of its own graph."""
-    from rdflib import URIRef
-
-    pairs = zip(names, cycle(map(prefixes_of, graphs)))
-    return [URIRef(iri_named(name, prefixes)) for name, prefixes in pairs]

@@ -1,7 +1,7 @@
 """Rows of terms as aligned text, for people to read."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from rdflib.term import Literal, Node, URIRef
@@ -20,14 +20,20 @@ _ONE_LINE = str.maketrans({"\n": r"\n", "\r": r"\r", "\t": r"\t"})
 
 
 def table(
-    names: Sequence[str], rows: Iterable[Sequence[Node | None]], prefixes: Mapping[str, str]
+    names: Sequence[str],
+    rows: Iterable[Sequence[Node | None]],
+    prefixes: Mapping[str, str],
+    label_of: Callable[[Node | None], str | None] | None = None,
 ) -> Iterator[str]:
     """The lines of a table, with IRIs shortened by `prefixes`, a map from prefix to namespace."""
     short_names = ShortNames(sorted(prefixes.items(), reverse=True), _LOCAL_NAME.fullmatch)
-    cells = (
-        [escape_controls(_text(term, short_names).translate(_ONE_LINE)) for term in row]
-        for row in rows
-    )
+
+    def cell(term: Node | None) -> str:
+        label = label_of and label_of(term)
+        text = _text(term, short_names) + (f" ({label})" if label else "")
+        return escape_controls(text.translate(_ONE_LINE))
+
+    cells = (list(map(cell, row)) for row in rows)
     names = [escape_controls(name.translate(_ONE_LINE)) for name in names]
     sample = list(islice(cells, _SAMPLE_ROWS))
     columns = zip(names, *sample, strict=True)

@@ -12,6 +12,7 @@ from rdflib.term import BNode, Node
 
 from rdflib_granule.entailment.vocabulary import DEFAULT_GRAPH, new_dictionary
 from rdflib_granule.errors import InvalidArgument
+from rdflib_granule.generalization import classes
 from rdflib_granule.generalization.cover import (
     FIRST_PAIR,
     IN_MEMORY_ADVICE,
@@ -66,7 +67,8 @@ def lgg(
     `entailment` is "none", "rdfs", "rdfs-full", "owl-rl", or a list of rules, as ["rdfs9", "ext1"].
     `ontology` serves each graph's inferences, and what it entails alone is left out.
     `resources`, one for each graph or several of a single graph, are compared in place of whole
-    graphs, by what lies up to `depth` triples ahead of them.
+    graphs, by what lies up to `depth` triples ahead of them. Several `owl:Class`es of a single
+    graph are compared by their superclasses and restrictions, also under "owl-el".
     `reduce` drops redundant triples, for up to `budget` steps; `minimal` says if all are gone.
     A cover graph of more than `max_size` triples raises `LimitExceeded` before it is built.
     """
@@ -78,9 +80,14 @@ def lgg(
     for resource in resources or ():
         if not isinstance(resource, Node):
             raise InvalidArgument(f"resources takes rdflib terms, such as URIRef, not {resource!r}")
-    if resources is not None and len(graphs) == 1:
-        graphs *= len(resources)
     report = progress or (lambda *_: None)
+    if resources is not None and len(graphs) == 1:
+        is_usual = reduce and ontology is None and entailment in classes.REGIMES
+        if is_usual and classes.are_classes(graphs[0], resources):
+            result = classes.common_subsumer(graphs[0], resources, str(entailment), depth)
+            report(1, 1)
+            return _with_prefixes(result, graphs)
+        graphs *= len(resources)
     report(0, len(graphs) + 1)
     inputs = _Inputs(graphs, entailment, ontology)
     if resources is not None:
@@ -109,10 +116,14 @@ def lgg(
         result.minimal = is_minimal
     else:
         result = _raw(inputs, pairs, made, root_pair)
-    for graph in reversed([*graphs] if ontology is None else [*graphs, ontology]):
+    report(len(sides) + 1, len(sides) + 1)
+    return _with_prefixes(result, graphs if ontology is None else [*graphs, ontology])
+
+
+def _with_prefixes(result: Generalization, graphs: Sequence[Graph]) -> Generalization:
+    for graph in reversed(graphs):
         for prefix, namespace in graph.namespaces():
             result.bind(prefix, namespace, replace=True)
-    report(len(sides) + 1, len(sides) + 1)
     return result
 
 

@@ -54,7 +54,7 @@ class Generalization(Graph):
         return write_query(a.Query("SELECT", select), prefixes_of(self))
 
     def _patterns(self, resource: Variable) -> list[Triple]:
-        """Give the triples breadth first from the root, with variables for blank nodes."""
+        """Give the triples that have the root or a blank node, breadth first, with variables."""
         from rdflib_granule.sparql.algebra import Triple
 
         said: dict[Any, list[Any]] = defaultdict(list)
@@ -76,7 +76,7 @@ class Generalization(Graph):
                 for predicate, obj in sorted(said.pop(subject, ())):
                     patterns.append(Triple(named(subject), predicate, named(obj)))
                     subjects.append(obj)
-        return patterns
+        return [each for each in patterns if any(isinstance(term, Variable) for term in each)]
 
 
 def _branches(patterns: list[Triple], root: Variable) -> tuple[list[Triple], list[list[Triple]]]:

@@ -121,3 +121,8 @@ def is_built_in_datatype(term: object) -> bool:
 def short(word: URIRef) -> str:
     """Spell a word of RDF or OWL for a message."""
     return f"{'rdf' if word in RDF else 'owl'}:{word.fragment}"
+
+
+def ontology_name(iri: object) -> str:
+    """Give an ontology's IRI without a final hash or slash, on which imports often differ."""
+    return str(iri).rstrip("#/")

@@ -90,6 +90,10 @@ class Tables:
         found: Ids = subjects[classes == self.terms.find(class_)]
         return found
 
+    def ontologies(self) -> Ids:
+        """Give the IRIs by which an import may name an ontology that is here."""
+        return joined([self.instances(OWL.Ontology), self.pairs(OWL.versionIRI)[1]])
+
     def restrictions(self, constructor: URIRef) -> tuple[Ids, Ids, Ids]:
         """Give the nodes, properties and fillers of one kind, such as `owl:someValuesFrom`.
 

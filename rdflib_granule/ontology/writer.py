@@ -38,6 +38,12 @@ def write(axioms: Iterable[Axiom]) -> Iterator[Triple]:
         yield from triples
 
 
+def write_expression(expression: Any) -> tuple[Any, list[Triple]]:
+    """Give the node that stands for an expression, and the triples that spell it."""
+    triples = _Triples()
+    return triples._node(expression), triples
+
+
 class _Triples(list[Triple]):
     def axiom(self, axiom: Axiom) -> None:
         word, node_type = _WORD.get(type(axiom)), _NODE_TYPE.get(type(axiom))

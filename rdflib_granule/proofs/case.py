@@ -12,6 +12,7 @@ from rdflib_granule.classification.regime import ElRegime
 from rdflib_granule.entailment.any_graph import snapshot_of
 from rdflib_granule.entailment.equality import Representatives
 from rdflib_granule.entailment.feedback import rdfs_rounds
+from rdflib_granule.entailment.labels import StatedLabels
 from rdflib_granule.entailment.reasoner import Reasoner
 from rdflib_granule.entailment.snapshot import Snapshot, View
 from rdflib_granule.entailment.vocabulary import GR
@@ -58,7 +59,7 @@ class Case:
 
     @lazy
     def names(self) -> Names:
-        return Names(self._prefixes)
+        return Names(self._prefixes, label_of=StatedLabels(self.snapshot, self.graph).informative)
 
     @lazy
     def plain(self) -> RdfsProver:

@@ -19,6 +19,7 @@ from rdflib_granule.logic.verdict import Verdict
 from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.claims import Claim, Fact, by, stated, sure
+from rdflib_granule.proofs.coverage import SHAPES, Coverage
 from rdflib_granule.proofs.proof import IN_FULL, Names, Proof, Triple
 from rdflib_granule.storage.ids import ANY, S, ids_of, repeated
 
@@ -48,6 +49,8 @@ class Explanation:
     _names: Names = field(repr=False, compare=False)
     #: Under "owl-el", a minimal set of axioms for a subsumption or a type, as people write them.
     axioms: tuple[str, ...] = ()
+    #: For an unknown verdict, the graph's constructs that the regime uses in part or not at all.
+    unused: tuple[URIRef, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -65,7 +68,16 @@ class Explanation:
         }[self.verdict].format(self.entailment)
         proof = self.proof or self.opposite
         lines = [f"  {each}" for each in self.axioms] or (proof.lines(self._names) if proof else ())
-        return "\n".join([f"{self._names.triple(self.triple)} {outcome}", *lines])
+        return "\n".join([f"{self._names.triple(self.triple)} {outcome}", *lines, *self._advice()])
+
+    def _advice(self) -> Iterator[str]:
+        if constructs := [each for each in self.unused if each != OWL.imports]:
+            names = ", ".join(self._names.terms(constructs))
+            yield f"It may yet follow, since {self.entailment} does not fully use: {names}."
+            others = [each for each in ("owl-rl", "owl-el") if each != self.entailment]
+            yield f"Try {' or '.join(['rdfs'] * (self.entailment == 'none') + others)}."
+        if OWL.imports in self.unused:
+            yield "It may follow from imports that were not loaded."
 
     def as_json(self) -> dict[str, Any]:
         """Give the triple, regime, verdict and proofs as plain data, with IRIs in full."""
@@ -76,6 +88,7 @@ class Explanation:
             "proof": self.proof and self.proof.as_json(),
             "opposite": self.opposite and self.opposite.as_json(),
             **({"axioms": list(self.axioms)} if self.axioms else {}),
+            **({"unused": IN_FULL.terms(self.unused)} if self.unused else {}),
         }
 
 
@@ -105,9 +118,13 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
     elif case.entailment != "none":
         facts = next((each for each in _opposites(case, fact) if all(map(case.holds, each))), [])
         opposite = case.proof([_claim(case, each) for each in facts]) if facts else None
-    spelt = tuple(spell(axiom, case.names.term) for axiom in axioms)
+    spelt = tuple(spell(axiom, case.names.in_axiom) for axiom in axioms)
+    left_out = () if proof or opposite else Coverage(case).unchecked()
+    unused = tuple(
+        dict.fromkeys(each.construct for each in left_out if each.construct not in SHAPES)
+    )
     return Explanation(
-        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt
+        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt, unused
     )
 
 

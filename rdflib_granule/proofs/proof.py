@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple, TypeAlias
 
@@ -60,13 +60,27 @@ class Proof:
 class Names:
     """Writes terms as Turtle does. Blank nodes get short labels unless `keeps_labels`."""
 
-    def __init__(self, prefixes: Mapping[str, str], keeps_labels: bool = False) -> None:
+    def __init__(
+        self,
+        prefixes: Mapping[str, str],
+        keeps_labels: bool = False,
+        label_of: Callable[[Any], str | None] | None = None,
+    ) -> None:
         self._speller, self._keeps_labels = LenientWriter(prefixes), keeps_labels
+        self._label_of = label_of
 
     def term(self, term: Any) -> str:
+        """Give the term, and after it any label."""
         if self._keeps_labels and isinstance(term, BNode):
             return f"_:{term}"
-        return self._speller.term(term)
+        label = self._label_of and self._label_of(term)
+        return self._speller.term(term) + (f" ({label})" if label else "")
+
+    def in_axiom(self, term: Any) -> str:
+        """Give any label in place of the term, quoted as editors do if it is not one word."""
+        if label := self._label_of and self._label_of(term):
+            return label if label.isidentifier() else f"'{label}'"
+        return self.term(term)
 
     def terms(self, terms: Iterable[Identifier]) -> list[str]:
         return list(map(self.term, terms))

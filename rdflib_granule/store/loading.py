@@ -24,6 +24,7 @@ from rdflib_granule.files.problems import counted, some_of
 from rdflib_granule.files.reading import overlooked_in, read_file
 from rdflib_granule.files.scanning import Document
 from rdflib_granule.files.sources import File, Source, files_of, flattened
+from rdflib_granule.ontology.mapping import ontology_name
 from rdflib_granule.storage.ids import ANY, KIND, NO_ROWS, QUOTED, G, O, P, Rows, S
 from rdflib_granule.storage.search import distinct
 from rdflib_granule.store.plugin import GranuleStore
@@ -229,9 +230,9 @@ def _missing_imports(store: GranuleStore, documents: dict[File, Document]) -> li
     types = all_rows(RDF.type)
     ontologies = types[types[:, O] == terms.find(OWL.Ontology), S]
     names = terms.decode_all(np.concatenate([ontologies, all_rows(OWL.versionIRI)[:, O]]))
-    loaded = {str(name).rstrip("#/") for name in (*names, *(file.base for file in documents))}
+    loaded = {ontology_name(name) for name in (*names, *(file.base for file in documents))}
     wanted = map(str, terms.decode_all(imported))
-    return sorted(iri for iri in wanted if iri.rstrip("#/") not in loaded)
+    return sorted(iri for iri in wanted if ontology_name(iri) not in loaded)
 
 
 def return_freed_memory() -> None:

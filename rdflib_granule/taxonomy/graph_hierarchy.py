@@ -83,7 +83,8 @@ class GraphHierarchy:
         if self._granules is not None:
             parts = [self._granules.all().ids]
         if self.wording is words.CLASSES:
-            parts.append(np.setdiff1d(types.ends(backward=True), ids_of(*words.SCHEMA_TYPES)))
+            declaring = ids_of(*words.SCHEMA_TYPES, self.terms.find(OWL.NamedIndividual))
+            parts.append(np.setdiff1d(types.ends(backward=True), declaring))
         if self.predicate in _SKOS and (concept := self.terms.find(SKOS.Concept)):
             parts.append(types.image(ids_of(concept), backward=True))
         return union_of(parts)

@@ -191,3 +191,8 @@ def test_mistakes_are_named(ask, message):
 def test_a_result_can_be_pickled_and_copied():
     above = Taxonomy(parsed(":A rdfs:subClassOf :B, :C .")).ancestors(EX.A)
     assert pickle.loads(pickle.dumps(above)) == copy.deepcopy(above) == {EX.B, EX.C}
+
+
+def test_declaring_an_individual_makes_no_root():
+    graph = parsed(":Cat rdfs:subClassOf :Pet . :tom a :Cat, owl:NamedIndividual .")
+    assert set(Taxonomy(graph).roots()) == {EX.Pet}

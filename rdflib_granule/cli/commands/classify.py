@@ -1,6 +1,7 @@
 """`granule classify` writes the class hierarchy that OWL 2 EL gives."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Final
 
 from rdflib_granule.cli import options
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from rdflib_granule.storage.terms import TermDictionary
 
 _MOST_EXPLAINED: Final = 10
+_HEADER: Final = ("subject", "predicate", "object")
 _TABLES: Final = (options.Format.TABLE, options.Format.CSV, options.Format.TSV)
 
 
@@ -25,7 +27,7 @@ def classify(
     format: options.OutputFormat = None,
     output: options.OutputFile = None,
     _contexts: options.Contexts = None,
-    catalog: options.Catalog = None,
+    _catalog: options.Catalog = None,
 ) -> ExitCode:
     """Add the direct subclass and equivalence axioms. Exit with 1 on an unsatisfiable class.
 
@@ -33,13 +35,13 @@ def classify(
     """
     from rdflib_granule.classification.regime import classify_graph
     from rdflib_granule.entailment.any_graph import snapshot_of
-    from rdflib_granule.files.catalogs import catalog_beside, using_catalog
+    from rdflib_granule.files.catalogs import catalog_beside, current_catalog, using_catalog
     from rdflib_granule.watching import watched_by
 
     chosen = options.chosen_format(format, output)
     with open_output(output) as write:
         beside = filter(None, map(catalog_beside, files))
-        with using_catalog(None if catalog else next(beside, None)):
+        with using_catalog(None if current_catalog() else next(beside, None)):
             graph = options.load_data(files)
         snapshot, graph_id = snapshot_of(graph)
         quads, terms = snapshot.contents.quads, snapshot.terms
@@ -81,6 +83,9 @@ def _triples(
     from rdflib import Graph
 
     from rdflib_granule.cli.rendering import render_graph, render_rows
+    from rdflib_granule.cli.text_table import table
+    from rdflib_granule.entailment.any_graph import snapshot_of
+    from rdflib_granule.entailment.labels import StatedLabels
     from rdflib_granule.short_names import prefixes_of
     from rdflib_granule.storage.ids import S
     from rdflib_granule.store.streaming import distinct_lines, ntriples
@@ -90,9 +95,12 @@ def _triples(
         yield from distinct_lines(terms, rows)
         return
     triples = zip(*map(terms.decode_all, rows[:, S:].T.copy()), strict=True)
+    if chosen is options.Format.TABLE:
+        label_of = cache(StatedLabels(*snapshot_of(graph)).informative)
+        yield from table(_HEADER, triples, prefixes_of(graph), label_of)
+        return
     if chosen in _TABLES:
-        header = ["subject", "predicate", "object"]
-        yield from render_rows(header, triples, chosen, prefixes_of(graph))
+        yield from render_rows(_HEADER, triples, chosen, prefixes_of(graph))
         return
     # A store's folder must not change, so the axioms go to a copy.
     written = Graph(store="Granule")
@@ -118,6 +126,6 @@ def _causes(graph: "Graph") -> Iterator[str]:
     for term, predicate, verdict in faults[:_MOST_EXPLAINED]:
         yield f"{case.names.term(case.terms.decode(term))} {verdict}, since"
         for axiom in case.classified.justification((term, predicate, NOTHING)) or ():
-            yield f"  {spell(axiom, case.names.term)}"
+            yield f"  {spell(axiom, case.names.in_axiom)}"
     if others := len(classes) + len(found.impossible) - len(faults[:_MOST_EXPLAINED]):
         yield f"{others:,} more: `granule check --entailment owl-el` lists them all"

@@ -77,6 +77,7 @@ def draw(
     """
     from rdflib import RDFS
 
+    from rdflib_granule.cli.terms import resolved
     from rdflib_granule.drawing import formats
     from rdflib_granule.drawing.hierarchies import hierarchy_picture
 
@@ -100,9 +101,9 @@ def draw(
             graph = options.load_data(files, entailment)
             picture = hierarchy_picture(
                 graph,
-                options.resolved(terms or [], [graph]),
-                options.resolved([predicate], [graph])[0] if predicate else RDFS.subClassOf,
-                options.resolved(through or [], [graph]),
+                resolved(terms or [], [graph]),
+                resolved([predicate], [graph])[0] if predicate else RDFS.subClassOf,
+                resolved(through or [], [graph]),
                 up,
                 1 if down is None and terms else down,
                 max_nodes,
@@ -124,6 +125,7 @@ def _generalization(
     entailment: options.Regime,
     max_nodes: int,
 ) -> "Picture":
+    from rdflib_granule.cli.terms import resolved
     from rdflib_granule.drawing.generalizations import generalization_picture
 
     if len(resources or files) < 2:
@@ -134,7 +136,7 @@ def _generalization(
     result = granule.lgg(
         *graphs,
         entailment=entailment.value,
-        resources=options.resolved(resources, graphs) if resources else None,
+        resources=resolved(resources, graphs) if resources else None,
         **options.given(depth=depth),
     )
     if not result.minimal:

@@ -33,6 +33,12 @@ def infer(
     ] = False,
     entailment: options.Entailment = options.Regime.RDFS,
     no_reflexive: options.NoReflexive = False,
+    no_blank_types: Annotated[
+        bool, flag("--no-blank-types", "Infer no type that is a blank node.")
+    ] = False,
+    no_trivial: Annotated[
+        bool, flag("--no-trivial", "Infer nothing that holds of any term, as being an owl:Thing.")
+    ] = False,
     rules: options.RuleFiles = None,
     format: Annotated[
         Lines | None,
@@ -58,17 +64,20 @@ def infer(
     if engine is InferenceEngine.SPARK:
         if rules:
             raise InvalidArgument("Spark infers by rdfs or none, not by --rules")
-        options.refuse("with --engine spark", no_reflexive=no_reflexive)
+        options.refuse("with --engine spark", no_reflexive=no_reflexive, no_trivial=no_trivial)
+        options.refuse("with --engine spark", no_blank_types=no_blank_types)
         _on_spark(files, only_new, entailment, output, master, folder)
         return
 
+    from rdflib_granule.entailment.trivial import is_blank_type, is_trivial
     from rdflib_granule.store.streaming import nquads, ntriples
 
+    unwanted = [is_blank_type] * no_blank_types + [is_trivial] * no_trivial
     with open_output(output) as write:
         graph = options.load_data(files, entailment, rules)
         view = granule.inferred(graph) if only_new else granule.entailed(graph)
         lines = ntriples if format is Lines.NTRIPLES else nquads
-        write(lines(view, reflexive=not no_reflexive))
+        write(lines(view, reflexive=not no_reflexive, unwanted=unwanted))
 
 
 def _on_spark(

@@ -116,6 +116,8 @@ def lgg(
                 _on_spark(sources, entailment == "rdfs", size, master, folder, write, limits)
         return
 
+    from rdflib_granule.cli.terms import resolved
+
     options.refuse("with --engine memory", block_size=block_size)
     with open_output(output) as write:
         graphs = [options.load_data([source]) for source in sources]
@@ -130,7 +132,7 @@ def lgg(
                 entailment=regime,
                 reduce=not raw,
                 ontology=background,
-                resources=options.resolved(resources, graphs) if resources else None,
+                resources=resolved(resources, graphs) if resources else None,
                 progress=progress,
                 **limits,
             )

@@ -52,7 +52,8 @@ def read_obo(text: Text, target: Destination) -> Document:
         embedded = _embedded(clause, obo.ontology, target)
         blocks.append(embedded.rows)
         warnings += [f"line {clause.line}: in owl-axioms, {each}" for each in embedded.warnings]
-    return Document(np.concatenate(blocks) if blocks[1:] else blocks[0], obo.idspaces, warnings)
+    rows = np.concatenate(blocks) if blocks[1:] else blocks[0]
+    return Document(rows, {"obo": OBO, **obo.idspaces}, warnings)
 
 
 def _embedded(clause: Clause, ontology: str, target: Destination) -> Document:

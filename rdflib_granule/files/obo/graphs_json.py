@@ -61,7 +61,7 @@ def read_obo_graphs(text: Text, target: Destination) -> Document:
         return read_json_ld(text, target)
     notices = Notices()
     blocks = [_JsonGraph(each, notices).rows(target) for each in _Json(root, "$").each("graphs")]
-    return Document(np.concatenate([NO_ROWS, *blocks]), warnings=list(notices))
+    return Document(np.concatenate([NO_ROWS, *blocks]), {"obo": OBO}, list(notices))
 
 
 class _Json:

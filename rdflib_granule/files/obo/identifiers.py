@@ -28,7 +28,8 @@ def bracketed(iri: str) -> str:
     return f"<{_NOT_IN_IRI.sub(lambda match: quote(match[0]), iri)}>"
 
 
-def _expanded(id_: str, idspaces: dict[str, str]) -> str:
+def expand_curie(id_: str, idspaces: dict[str, str]) -> str:
+    """Give the IRI of an identifier such as `CL:0000084`."""
     prefix, _, local = id_.partition(":")
     if local.startswith("//"):
         return id_
@@ -52,7 +53,8 @@ class Identifiers:
 
     def iri(self, id_: str) -> str:
         id_ = self.shorthands.get(id_, id_)
-        return bracketed(_expanded(id_, self._idspaces) if ":" in id_ else self._unprefixed + id_)
+        iri = expand_curie(id_, self._idspaces) if ":" in id_ else self._unprefixed + id_
+        return bracketed(iri)
 
     def entity(self, kind: str, id_: str) -> str:
         """Give the IRI, and have it declared."""
@@ -62,7 +64,9 @@ class Identifiers:
     def _tag(self, tag: str) -> str:
         """The annotation property of a tag or a qualifier."""
         if ":" not in tag:
-            tag = _expanded(PROPERTIES[tag], _BUILT_IN) if tag in PROPERTIES else f"oboInOwl:{tag}"
+            tag = (
+                expand_curie(PROPERTIES[tag], _BUILT_IN) if tag in PROPERTIES else f"oboInOwl:{tag}"
+            )
         return self.entity(ANNOTATION, tag)
 
     def declarations(self) -> Iterator[str]:

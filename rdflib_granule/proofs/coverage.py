@@ -15,19 +15,19 @@ from rdflib_granule.entailment.facts import columns_of
 from rdflib_granule.entailment.premises import Premises
 from rdflib_granule.ontology.axioms import Axiom
 from rdflib_granule.ontology.lists import Columns
-from rdflib_granule.ontology.mapping import is_built_in_datatype, owl
+from rdflib_granule.ontology.mapping import is_built_in_datatype, ontology_name, owl
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.proofs.case import Case
 from rdflib_granule.proofs.proof import IN_FULL, Triple
 from rdflib_granule.rules.owl.side_conditions import DATATYPES
 from rdflib_granule.storage.ids import Ids, Mask, repeated
 
+SHAPES: Final = (SH.NodeShape, SH.PropertyShape)
 _BEYOND_RL: Final = (
     *owl("minCardinality cardinality minQualifiedCardinality qualifiedCardinality hasSelf"),
     *owl("onDatatype datatypeComplementOf onProperties ReflexiveProperty disjointUnionOf imports"),
     URIRef("http://www.w3.org/2003/11/swrl#Imp"),
-    SH.NodeShape,
-    SH.PropertyShape,
+    *SHAPES,
 )
 _ONLY_AS_SUBCLASS: Final = owl("someValuesFrom unionOf oneOf")
 _AT_MOST: Final = owl("maxCardinality maxQualifiedCardinality")
@@ -71,7 +71,7 @@ class Coverage:
         constructs = [*_BEYOND_RL, *_RL_CONSTRUCTS]
         if classified := self._case.classified:
             yield from self._stating(classified.classification.outside)
-            constructs = [OWL.imports, SH.NodeShape, SH.PropertyShape]
+            constructs = [OWL.imports, *SHAPES]
         hierarchical = {role[0] for wording in words.WORDINGS for role in wording.roles}
         if not classified:
             constructs += [*_WITHIN_RDFS, *map(self._case.terms.decode, sorted(hierarchical))]
@@ -109,6 +109,9 @@ class Coverage:
     ) -> Mask:
         entailment, every = self._case.entailment, np.ones(len(subjects), np.bool_)
         is_rl = entailment == "owl-rl"
+        if construct == OWL.imports:
+            loaded = {*map(ontology_name, self._case.terms.decode_all(self._tables.ontologies()))}
+            return self._where(objects, lambda iri: ontology_name(iri) not in loaded)
         if entailment == "none" or not len(subjects):
             return every
         if construct in _RL_CONSTRUCTS:
