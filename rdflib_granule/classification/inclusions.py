@@ -17,7 +17,7 @@ from rdflib_granule.storage.terms import TermDictionary
 UNKNOWN: Final = 0xFFFFFFFF
 
 
-class Names:
+class NamedConcepts:
     """Gives each term a concept of one kind, when it is first asked for."""
 
     def __init__(self, concepts: Concepts, kind: Kind, terms: TermDictionary) -> None:
@@ -46,8 +46,8 @@ class Inclusions:
 
     def __init__(self, terms: TermDictionary) -> None:
         self.concepts = Concepts()
-        self.classes = Names(self.concepts, Kind.ATOM, terms)
-        self.individuals = Names(self.concepts, Kind.NOMINAL, terms)
+        self.classes = NamedConcepts(self.concepts, Kind.ATOM, terms)
+        self.individuals = NamedConcepts(self.concepts, Kind.NOMINAL, terms)
         for term, concept in (OWL.Thing, TOP), (OWL.Nothing, BOTTOM):
             self.classes.table[terms.find(term) >> 2] = concept
         #: The role, from 1, of each property's id and of each start of a long chain.

@@ -10,6 +10,7 @@ from threading import RLock
 from typing import TYPE_CHECKING, Final
 
 import numpy as np
+from rdflib.namespace import OWL
 
 from rdflib_granule.classification.classifier import Classification, classify
 from rdflib_granule.classification.plain_axioms import FACETS
@@ -22,7 +23,7 @@ from rdflib_granule.ontology import mapping
 from rdflib_granule.ontology.lists import Columns
 from rdflib_granule.ontology.tables import Tables
 from rdflib_granule.storage.contents import DERIVED
-from rdflib_granule.storage.ids import G, O, P, Rows, S, ids_of, rows_of
+from rdflib_granule.storage.ids import BLANK, KIND, NO_IDS, G, Ids, O, P, Rows, S, ids_of, rows_of
 from rdflib_granule.storage.quads import QuadSet
 from rdflib_granule.storage.terms import TermDictionary
 from rdflib_granule.watching import WATCH
@@ -75,8 +76,13 @@ class ElRegime:
 
         properties = self.classified(quads, graph, schema).classification.properties
         facets = ids_of(*filter(None, map(self.terms.find, FACETS)))
+        return Justifier(self.tables(quads, graph, schema, np.union1d(properties, facets)))
+
+    def tables(
+        self, quads: QuadSet, graph: int, schema: tuple[int, ...], predicates: Ids = NO_IDS
+    ) -> Tables:
         read = partial(_read, self.terms, RdfsReasoner(quads, graph, schema), set())
-        return Justifier(Tables(self.terms, read, np.union1d(properties, facets)))
+        return Tables(self.terms, read, predicates)
 
     def _words(self) -> set[int]:
         return {words.TYPE, *map(self.terms.find, _WORDS)}
@@ -95,7 +101,7 @@ class ElRegime:
 
     def _from_nothing(self, quads: QuadSet, graph: int, schema: tuple[int, ...]) -> Classified:
         found, read = classify_graph(self.terms, quads, graph, schema)
-        rows = _facts(found)
+        rows = np.concatenate([_facts(found), _conjuncts(self.tables(quads, graph, schema))])
         if set(schema) - {graph}:
             # A schema lends its axioms, but not its individuals.
             rows = rows[(rows[:, P] != words.TYPE) | Reasoner(quads, graph).nodes.test(rows[:, S])]
@@ -136,6 +142,14 @@ def _facts(found: Classification) -> Rows:
         (found.impossible, words.TYPE, words.NOTHING),
     )
     return np.concatenate([rows_of(DERIVED, *block) for block in blocks])
+
+
+def _conjuncts(tables: Tables) -> Rows:
+    """Put each intersection under its unnamed operands, so that queries find its restrictions."""
+    owners, lists = tables.lists(OWL.intersectionOf)
+    is_unnamed = lists.members & KIND == BLANK
+    wholes = np.repeat(owners, np.diff(lists.starts))
+    return rows_of(DERIVED, wholes[is_unnamed], words.SUB_CLASS_OF, lists.members[is_unnamed])
 
 
 def _gaps(found: Classification) -> list[str]:

@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from itertools import cycle, islice
 from typing import Any, Final
 
-from rdflib import OWL, Graph, Literal, URIRef
+from rdflib import OWL, RDF, RDFS, Graph, Literal, URIRef
 
 from rdflib_granule.cli.terminal import complain
 from rdflib_granule.entailment.any_graph import snapshot_of
@@ -27,8 +27,14 @@ _MOST_COMPARED: Final = 100_000
 _MOST_SHOWN: Final = 5
 _OBJECTS_SAMPLED: Final = 1000
 _TOKEN: Final = re.compile(r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')\S*|\S+""")
-_QUOTED: Final = re.compile(r"""(["'])((?:(?!\1)[^\\])*)\1""")
-_NAME: Final = re.compile(r"<[^<>]*>|(?!(?:a|true|false)$)(?:[^\W\d_]|:)[\w.:-]*")
+_QUOTED: Final = re.compile(r"""(["'])((?:(?!\1)[^\\]|\\["'\\])*)\1""")
+_NAME: Final = re.compile(r"<[^<>]*>|(?!(?:true|false)$)(?:[^\W\d_]|:)[\w.:-]*")
+#: Their objects are never literals, even in a graph that does not use them.
+_BETWEEN_TERMS: Final = {
+    *(RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range),
+    *(OWL.equivalentClass, OWL.disjointWith, OWL.equivalentProperty, OWL.propertyDisjointWith),
+    *(OWL.inverseOf, OWL.sameAs, OWL.differentFrom),
+}
 _ABSOLUTE: Final = re.compile(r"<.*>|[A-Za-z][\w+.-]*://\S*|(?:urn|mailto|tag):\S+")
 
 
@@ -50,16 +56,21 @@ class TypedTerms:
         """An IRI need not be in the graph, but anything else raises `InvalidArgument` if not."""
         if found := self._named(name) or self._labelled(name):
             return found
-        self._report_unknown(name)
+        near = self._near_miss(name)
+        if not self._is_iri(name) and (near or ":" not in name):
+            raise _unknown(name, near)
+        if near:
+            complain(f"{name} is not in the data; did you mean {near}?")
         return URIRef(iri_named(name, self._prefixes))
 
     def triple(self, text: str) -> Any:
         """Read one triple in SPARQL's syntax, in which a CURIE or a label may stand for an IRI."""
         spelt = text
         if len(tokens := _TOKEN.findall(text.rstrip().removesuffix("."))) == 3:
-            subject, predicate = map(self._spelt, tokens[:2])
-            is_text = _QUOTED.fullmatch(tokens[2]) and self._takes_literals(predicate)
-            terms = [subject, predicate, tokens[2] if is_text else self._spelt(tokens[2])]
+            subject = self._spelt(tokens[0])
+            predicate = "a" if tokens[1] == "a" else self._spelt(tokens[1])
+            is_literal = not _NAME.fullmatch(tokens[2]) and self._takes_literals(predicate)
+            terms = [subject, predicate, tokens[2] if is_literal else self._spelt(tokens[2])]
             spelt = text if terms == tokens else " ".join(terms)
         expected = f"--triple takes one triple of IRIs and literals, not {text!r}"
         try:
@@ -72,20 +83,23 @@ class TypedTerms:
         return triples[0]
 
     def _spelt(self, token: str) -> str:
-        if quoted := _QUOTED.fullmatch(token):
-            if found := self._labelled(quoted[2]):
-                return f"<{found}>"
-            self._suggest(token, self._near_miss(quoted[2]))
-        elif _NAME.fullmatch(token):
+        """Put an IRI in place of a CURIE or a label, and leave the rest to the parser."""
+        if _NAME.fullmatch(token):
             iri = self.iri(token)
             return token if str(iri) == iri_named(token, self._prefixes) else f"<{iri}>"
+        quoted = _QUOTED.fullmatch(token)
+        text = re.sub(r"\\(.)", r"\1", quoted[2]) if quoted else token
+        if found := self._labelled(text):
+            return f"<{found}>"
+        if quoted and not self._snapshot.terms.find(Literal(text)):
+            raise _unknown(text, self._near_miss(text))
         return token
 
     def _takes_literals(self, predicate: str) -> bool:
-        if predicate == "a":
+        iri = RDF.type if predicate == "a" else URIRef(iri_named(predicate, self._prefixes))
+        if iri in _BETWEEN_TERMS or iri.startswith(GR):
             return False
-        objects = self._graph.objects(None, URIRef(iri_named(predicate, self._prefixes)))
-        sample = list(islice(objects, _OBJECTS_SAMPLED))
+        sample = list(islice(self._graph.objects(None, iri), _OBJECTS_SAMPLED))
         return not sample or any(isinstance(each, Literal) for each in sample)
 
     def _named(self, name: str) -> URIRef | None:
@@ -94,17 +108,17 @@ class TypedTerms:
 
     @lazy
     def _by_label(self) -> dict[str, dict[URIRef, set[str]]]:
-        """The terms and their labels, by the label in lower case."""
+        """The terms and their labels, by the label in lower case and without underscores."""
         found: dict[str, dict[URIRef, set[str]]] = defaultdict(dict)
         for term, label in self._labels:
-            found[label.casefold()].setdefault(term, set()).add(str(label))
+            found[_folded(label)].setdefault(term, set()).add(str(label))
         return found
 
     def _labelled(self, text: str) -> URIRef | None:
         """Prefer the same letter case, and then terms that are not deprecated."""
         if self._is_iri(text):
             return None
-        alike = self._by_label.get(text.casefold(), {})
+        alike = self._by_label.get(_folded(text), {})
         terms = [term for term, labels in alike.items() if text in labels] or list(alike)
         current = [t for t in terms if (t, OWL.deprecated, Literal(True)) not in self._graph]
         if len(terms := current or terms) > 1:
@@ -115,18 +129,6 @@ class TypedTerms:
     def _is_iri(self, name: str) -> bool:
         prefix, colon, _ = name.partition(":")
         return bool(_ABSOLUTE.fullmatch(name) or (colon and prefix in self._prefixes))
-
-    def _report_unknown(self, name: str) -> None:
-        near = self._near_miss(name)
-        if self._is_iri(name):
-            self._suggest(name, near)
-        elif near or ":" not in name:
-            advice = f"; did you mean {near}?" if near else ""
-            raise InvalidArgument(f"no term has the name or the label {name!r}{advice}")
-
-    def _suggest(self, name: str, near: str | None) -> None:
-        if near:
-            complain(f"{name} is not in the data; did you mean {near}?")
 
     def _near_miss(self, name: str) -> str | None:
         """Compare without namespaces, which would make all of an ontology's names look alike."""
@@ -140,10 +142,23 @@ class TypedTerms:
             wanted = name.replace(":", "_")
             for label, terms in islice(self._by_label.items(), _MOST_COMPARED):
                 known[label] = min(terms)
-        for match in get_close_matches(wanted.casefold(), known, n=1, cutoff=0.75):
-            said = self._labels.informative(known[match])
-            return self._short(known[match]) + (f" ({said})" if said else "")
-        return None
+        if not (close := get_close_matches(wanted.casefold(), known, cutoff=0.75)):
+            return None
+        # Of equally near names, difflib puts the last first, and CL:000084 would be CL:2000084.
+        best = max(
+            sorted(close), key=lambda each: SequenceMatcher(a=each, b=wanted.casefold()).ratio()
+        )
+        said = self._labels.informative(known[best])
+        return self._short(known[best]) + (f" ({said})" if said else "")
 
     def _short(self, iri: URIRef) -> str:
         return self._short_names.shorten(iri) or f"<{iri}>"
+
+
+def _unknown(name: str, near: str | None) -> InvalidArgument:
+    advice = f"; did you mean {near}?" if near else ""
+    return InvalidArgument(f"no term has the name or the label {name!r}{advice}")
+
+
+def _folded(label: str) -> str:
+    return label.casefold().replace("_", " ")

@@ -27,10 +27,10 @@ _ENTRIES: Final = {
     "rewriteURI": ("uriStartString", "rewritePrefix"),
     "nextCatalog": ("catalog", "catalog"),
 }
-_current: Final[ContextVar[Catalog | None]] = ContextVar("catalog", default=None)
+_current: Final[ContextVar[XmlCatalog | None]] = ContextVar("catalog", default=None)
 
 
-class Catalog:
+class XmlCatalog:
     """The entries of a catalog, and of the local ones that it names with `nextCatalog`."""
 
     def __init__(self, path: str | PathLike[str]) -> None:
@@ -68,14 +68,14 @@ def using_catalog(path: str | PathLike[str] | None) -> Iterator[None]:
     """Resolve the imports of every file that is loaded meanwhile. None changes nothing."""
     if path is not None and not isinstance(path, str | PathLike):
         raise InvalidArgument(f"catalog must be the path of an XML catalog, not {path!r}")
-    token = _current.set(_current.get() if path is None else Catalog(path))
+    token = _current.set(_current.get() if path is None else XmlCatalog(path))
     try:
         yield
     finally:
         _current.reset(token)
 
 
-def current_catalog() -> Catalog | None:
+def current_catalog() -> XmlCatalog | None:
     return _current.get()
 
 

@@ -88,6 +88,11 @@ def lgg(
             report(1, 1)
             return _with_prefixes(result, graphs)
         graphs *= len(resources)
+    if entailment == "owl-el":
+        raise InvalidArgument(
+            "owl-el compares only resources of the type owl:Class in a single graph, "
+            "reduced and without a separate ontology"
+        )
     report(0, len(graphs) + 1)
     inputs = _Inputs(graphs, entailment, ontology)
     if resources is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Final
 
@@ -23,6 +23,7 @@ from rdflib_granule.proofs.coverage import SHAPES, Coverage
 from rdflib_granule.proofs.proof import IN_FULL, Names, Proof, Triple
 from rdflib_granule.storage.ids import ANY, S, ids_of, repeated
 
+_CLASSIFIED: Final = (TYPE, words.SUB_CLASS_OF, words.EQUIVALENT_CLASS)
 _OPPOSED: Final = (
     (words.SUB_CLASS_OF, words.NOT_SUB_CLASS_OF),
     (words.DISJOINT_WITH, words.NOT_DISJOINT_WITH),
@@ -51,6 +52,7 @@ class Explanation:
     axioms: tuple[str, ...] = ()
     #: For an unknown verdict, the graph's constructs that the regime uses in part or not at all.
     unused: tuple[URIRef, ...] = ()
+    _is_vacuous: bool = field(default=False, repr=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -71,6 +73,8 @@ class Explanation:
         return "\n".join([f"{self._names.triple(self.triple)} {outcome}", *lines, *self._advice()])
 
     def _advice(self) -> Iterator[str]:
+        if self._is_vacuous:
+            yield f"In OWL it holds vacuously: {self._names.term(self.triple[0])} is unsatisfiable."
         if constructs := [each for each in self.unused if each != OWL.imports]:
             names = ", ".join(self._names.terms(constructs))
             yield f"It may yet follow, since {self.entailment} does not fully use: {names}."
@@ -119,13 +123,19 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
         facts = next((each for each in _opposites(case, fact) if all(map(case.holds, each))), [])
         opposite = case.proof([_claim(case, each) for each in facts]) if facts else None
     spelt = tuple(spell(axiom, case.names.in_axiom) for axiom in axioms)
-    left_out = () if proof or opposite else Coverage(case).unchecked()
-    unused = tuple(
-        dict.fromkeys(each.construct for each in left_out if each.construct not in SHAPES)
+    explanation = Explanation(
+        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt
     )
-    return Explanation(
-        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt, unused
-    )
+    if proof or opposite:
+        return explanation
+    is_subsumption = fact[1] == words.SUB_CLASS_OF and case.entailment != "none"
+    is_vacuous = is_subsumption and case.holds((fact[0], fact[1], words.NOTHING))
+    if case.classified and fact[1] not in _CLASSIFIED:
+        # Of other predicates, "owl-el" infers no more than "rdfs" does.
+        case = Case(graph, "rdfs")
+    constructs = dict.fromkeys(each.construct for each in Coverage(case).unchecked())
+    unused = tuple(each for each in constructs if each not in SHAPES)
+    return replace(explanation, unused=unused, _is_vacuous=is_vacuous)
 
 
 def _claim(case: Case, fact: Fact) -> Claim:

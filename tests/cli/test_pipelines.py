@@ -58,6 +58,14 @@ def test_explain_gives_no_advice_where_the_regime_uses_all(granule):
     assert out.endswith("no opposite of it was found.\n")
 
 
+def test_explain_says_what_owl_el_does_not_conclude(granule, turtle):
+    data = turtle(f"""{PREFIXES} ex:p a owl:TransitiveProperty . ex:i ex:p ex:j . ex:j ex:p ex:k .
+        ex:Odd rdfs:subClassOf ex:A, ex:B . ex:A owl:disjointWith ex:B . ex:Lone a owl:Class .""")
+    arguments = "explain", data, "--entailment", "owl-el", "-t"
+    assert "Try owl-rl." in granule(*arguments, "ex:i ex:p ex:k").out
+    assert "ex:Odd is unsatisfiable" in granule(*arguments, "ex:Odd rdfs:subClassOf ex:Lone").out
+
+
 def test_check_reports_only_the_imports_that_are_missing(granule, turtle):
     data = turtle(f"""{PREFIXES} ex:main owl:imports ex:core, ex:version, ex:absent .
         <{EX.core}#> a owl:Ontology . ex:other a owl:Ontology ; owl:versionIRI ex:version .""")

@@ -53,6 +53,23 @@ def test_a_quoted_object_stays_a_literal_where_literals_belong(granule, plants):
     assert granule("explain", plants, "-t", 'TOY:2 rdfs:label "moss"').code == 0
 
 
+@pytest.mark.parametrize(
+    ("label", "typed"),
+    [
+        ('the "big" one', r'"the \"big\" one"'),
+        ("1984", "1984"),
+        ("Ca2+", "Ca2+"),
+        ("5'-nucleotidase", "5'-nucleotidase"),
+        ("2,3-diol", '"2,3-diol"'),
+        ("part of", "part_of"),
+    ],
+)
+def test_an_odd_label_is_found_on_either_side(granule, plants, label, typed):
+    plants.write_text(PLANTS.replace("fern", label))
+    assert granule("explain", plants, "-t", f"{typed} rdfs:subClassOf TOY:1").code == 0
+    assert "obo:TOY_4" in granule("explain", plants, "-t", f"moss owl:disjointWith {typed}").out
+
+
 def test_options_take_curies_and_labels(granule, plants):
     assert "moss" in granule("draw", plants, "--term", "green plant").out
     assert "green plant" in granule("lgg", plants, "--resource", "TOY:2", "--resource", "fern").out
@@ -60,7 +77,12 @@ def test_options_take_curies_and_labels(granule, plants):
 
 @pytest.mark.parametrize(
     ("name", "code", "near"),
-    [("mosss", 2, "moss"), ("TOY:44", 2, "obo:TOY_4"), ("obo:TOY_44", 1, "obo:TOY_4 (fern)")],
+    [
+        ("mosss", 2, "moss"),
+        ("'green plnt'", 2, "green plant"),
+        ("TOY:44", 2, "obo:TOY_4"),
+        ("obo:TOY_44", 1, "obo:TOY_4 (fern)"),
+    ],
 )
 def test_an_unknown_term_gets_its_near_miss(granule, plants, name, code, near):
     outcome = granule("explain", plants, "-t", f"{name} rdfs:subClassOf TOY:1")

@@ -393,6 +393,12 @@ def test_a_json_graph():
     assert_states(read(graphs(**GRAPH)), turtle)
 
 
+@pytest.mark.parametrize("predicate", ["rdfs:subClassOf", str(RDFS.subClassOf)])
+def test_a_json_edge_may_spell_out_is_a(predicate):
+    graph = read(graphs(edges=[{"sub": "T:1", "pred": predicate, "obj": "T:2"}]))
+    assert (OBO.T_1, RDFS.subClassOf, OBO.T_2) in graph
+
+
 def test_a_broken_json_annotation_keeps_its_text():
     meta = {"xrefs": ["X:1"], "synonyms": [{"value": "s"}]}
     with pytest.warns(UserWarning, match=r"nodes\[0\].meta.xrefs\[0\] .*\(and 1 more\)"):
@@ -406,6 +412,7 @@ def test_a_broken_json_annotation_keeps_its_text():
         ("edges", {"sub": "T:1", "pred": "is_a"}, ".obj must be a string"),
         ("equivalentNodesSets", {"nodeIds": ["T:1"]}, ".nodeIds must hold two"),
         ("logicalDefinitionAxioms", {"restrictions": [None]}, ".restrictions[0] must be an object"),
+        ("logicalDefinitionAxioms", {"genusIds": ["T:2"], "restriction": []}, " has the unknown"),
     ],
 )
 def test_a_broken_json_axiom_is_an_error_with_its_path(key, item, rest):

@@ -1,5 +1,6 @@
 """The common subsumer of classes, against the descriptions that networkx finds they all fit."""
 
+import io
 import random
 from itertools import product
 
@@ -95,3 +96,17 @@ def test_too_many_pairings_are_refused():
     restrictions = [(each, EX.p, each + str(at)) for each in CLASSES for at in range(4)]
     with pytest.raises(granule.LimitExceeded, match="fewer classes"):
         granule.lgg(ontology([], restrictions), resources=CLASSES)
+
+
+@pytest.mark.parametrize("entailment", ["owl-el", "owl-rl"])
+def test_a_restriction_in_a_definition_is_shared(entailment):
+    text = f"""Prefix(:=<{EX}>) Ontology(Declaration(Class(:A)) Declaration(Class(:B))
+        EquivalentClasses(:A ObjectIntersectionOf(:X ObjectSomeValuesFrom(:p :C)))
+        SubClassOf(:B ObjectSomeValuesFrom(:p :C)))"""
+    graph = granule.load(io.StringIO(text), entailment=entailment)
+    result = granule.lgg(graph, resources=[EX.A, EX.B], entailment=entailment)
+    assert (None, OWL.someValuesFrom, EX.C) in result
+    assert {row.resource for row in graph.query(result.sparql())} >= {EX.A, EX.B}
+    for above in graph.objects(EX.A, RDFS.subClassOf):
+        proof = granule.explain(graph, (EX.A, RDFS.subClassOf, above)).proof
+        assert set(proof.premises) <= set(graph)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias, TypeVar
 
 import numpy as np
+from rdflib.namespace import OWL, RDF, RDFS
 
 from rdflib_granule.files.obo.functional_text import (
     TRUE,
@@ -47,6 +48,18 @@ _MEMBERS: Final = {
     *("id", "lbl", "meta", "nodes", "edges", "equivalentNodesSets", "logicalDefinitionAxioms"),
     *("domainRangeAxioms", "propertyChainAxioms"),
 }
+#: Some writers spell out the predicates for which the format has short names.
+_SHORT_PREDICATES: Final = {
+    spelling: short
+    for prefix, namespace, word, short in (
+        ("rdfs", RDFS, "subClassOf", "is_a"),
+        ("rdfs", RDFS, "subPropertyOf", "subPropertyOf"),
+        ("rdf", RDF, "type", "type"),
+        ("owl", OWL, "inverseOf", "inverseOf"),
+    )
+    for spelling in (f"{prefix}:{word}", f"{namespace}{word}")
+}
+_DEFINITION_MEMBERS: Final = {"definedClassId", "genusIds", "restrictions", "meta"}
 _JSON_NAMES: Final = {str: "a string", list: "an array", dict: "an object", bool: "true or false"}
 _SURROGATE: Final = re.compile("[\ud800-\udfff]")
 _URL: Final = re.compile(r'https?://[^\0- <>"{}|\\^`]+')
@@ -136,6 +149,7 @@ class _JsonGraph:
         entity, notes = self._ids.entity, self._notes(edge)
         subject = (edge.get("subj") or edge["sub"]).id()
         predicate, target = edge["pred"].id(), edge["obj"].id()
+        predicate = _SHORT_PREDICATES.get(predicate, predicate)
         kind = self._kinds.get(subject) or self._kinds.get(target)
         if predicate == "is_a":
             name, parts = "SubClassOf", [entity(CLASS, subject), entity(CLASS, target)]
@@ -172,6 +186,9 @@ class _JsonGraph:
             for part in each.each("restrictions"):
                 pair = self._one(RELATION, part, "propertyId"), self._one(CLASS, part, "fillerId")
                 operands.append(construct("ObjectSomeValuesFrom", *pair))
+            # Without one of its parts, a definition would say more than was meant.
+            if unknown := sorted(each.value.keys() - _DEFINITION_MEMBERS):
+                raise Unreadable(f"{each.path} has the unknown member {unknown[0]!a}")
             if not operands:
                 raise Unreadable(f"{each.path} needs genusIds or restrictions")
             meaning = construct("ObjectIntersectionOf", *operands) if operands[1:] else operands[0]
