@@ -18,6 +18,7 @@ from xml.etree import ElementTree
 from benchmarks.harness import (
     CACHE,
     SHARED_DATA,
+    AnswersDiffer,
     Measurement,
     Note,
     Target,
@@ -31,6 +32,7 @@ from benchmarks.harness import (
 from datasets import terminology
 
 Row = tuple[str, str, str]
+Edges = set[tuple[str, str]]
 _THING = "http://www.w3.org/2002/07/owl#Thing"
 
 
@@ -72,7 +74,7 @@ def _rows(name: str, result: Path) -> Iterator[Row]:
             yield from ((first, axiom.tag, other) for other in others if other != _THING)
 
 
-def _hierarchy(rows: Iterator[Row]) -> set[tuple[str, str]]:
+def _hierarchy(rows: Iterator[Row]) -> Edges:
     """The direct edges, with the least of each group of equivalent classes standing for it."""
     groups, edges = defaultdict(set), []
     for lower, word, upper in rows:
@@ -86,12 +88,39 @@ def _hierarchy(rows: Iterator[Row]) -> set[tuple[str, str]]:
     return {*least.items(), *((least.get(a, a), least.get(b, b)) for a, b in edges)}
 
 
+def _follows(lower: str, upper: str, parents: dict[str, list[str]]) -> bool:
+    seen, pending = {lower}, [lower]
+    while pending and upper not in seen:
+        pending.extend(new := set(parents[pending.pop()]) - seen)
+        seen |= new
+    return upper in seen
+
+
+def _missed_by_konclude(work: str, ours: Edges, theirs: Edges) -> int:
+    """How many of our edges Konclude lacks. Raises if it has a new one, or lacks over 1 in 200.
+
+    With two workers it drops a few subsumptions, other ones in each run. With one it never ends.
+    """
+    parents = defaultdict(list)
+    for lower, upper in ours:
+        parents[lower].append(upper)
+    new = {edge for edge in theirs - ours if not _follows(*edge, parents)}
+    missed = len(ours - theirs)
+    if new or missed * 200 > len(ours):
+        raise AnswersDiffer(f"{work}: Konclude lacks {missed:,} edges and adds {new!r:.200}")
+    return missed
+
+
 def _compare(work: str, source: Path, targets: dict[str, Target]) -> Iterator[Measurement | Note]:
     result, runs, answers = CACHE / "hierarchy.out", {}, {}
     for name, command in _commands(source, result).items():
         runs[name] = in_fresh_process(_run, command)
         answers[name] = _hierarchy(_rows(name, result))
+    konclude = answers.pop("Konclude", answers["granule"])
     check_answers(work, **answers)
+    if missed := _missed_by_konclude(work, answers["granule"], konclude):
+        total = len(answers["granule"])
+        yield Note(f"{work}: Konclude left out {missed:,} of the {total:,} direct subsumptions.")
     seconds, peak = runs.pop("granule")
     if not runs:
         yield Measurement(f"{work}: time", seconds, "s")
