@@ -75,7 +75,7 @@ def _rows(name: str, result: Path) -> Iterator[Row]:
 
 
 def _hierarchy(rows: Iterator[Row]) -> Edges:
-    """The direct edges, with the least of each group of equivalent classes standing for it."""
+    """The direct edges. The least of equivalent classes stands for them, linked both ways."""
     groups, edges = defaultdict(set), []
     for lower, word, upper in rows:
         if word.endswith("ClassOf"):
@@ -85,7 +85,8 @@ def _hierarchy(rows: Iterator[Row]) -> Edges:
             groups[upper].add(lower)
     near = {name: min(name, *others) for name, others in groups.items()}
     least = {name: min(near[each] for each in (name, *others)) for name, others in groups.items()}
-    return {*least.items(), *((least.get(a, a), least.get(b, b)) for a, b in edges)}
+    same = {*least.items(), *((leader, name) for name, leader in least.items())}
+    return same | {(least.get(a, a), least.get(b, b)) for a, b in edges}
 
 
 def _follows(lower: str, upper: str, parents: dict[str, list[str]]) -> bool:
@@ -120,7 +121,7 @@ def _compare(work: str, source: Path, targets: dict[str, Target]) -> Iterator[Me
     check_answers(work, **answers)
     if missed := _missed_by_konclude(work, answers["granule"], konclude):
         total = len(answers["granule"])
-        yield Note(f"{work}: Konclude left out {missed:,} of the {total:,} direct subsumptions.")
+        yield Note(f"{work}: Konclude left out {missed:,} of the {total:,} edges.")
     seconds, peak = runs.pop("granule")
     if not runs:
         yield Measurement(f"{work}: time", seconds, "s")
