@@ -57,7 +57,7 @@ cdef struct Context:
 
 
 cdef const uint32_t* _numbers(const uint32_t[::1] array) noexcept:
-    return &array[0]
+    return &array[0] if array.shape[0] else NULL
 
 
 cdef Table _table(table):

@@ -50,5 +50,6 @@ cdef class Guard:
     def checked(self, array):
         """Give back an array that lies in the file, once all of it has passed."""
         cdef const uint8_t[::1] content = array.reshape(-1).view(np.uint8)
-        self.check(&content[0], content.shape[0])
+        if content.shape[0]:
+            self.check(&content[0], content.shape[0])
         return array

@@ -90,8 +90,9 @@ cdef class RunWriter:
         self.pair_out = self.pairs = np.empty(most_pairs, np.uint64)
 
     cdef inline void copy(self, const uint64_t* pairs, Py_ssize_t count) noexcept nogil:
-        memcpy(&self.pair_out[self.pair_count], pairs, count * sizeof(uint64_t))
-        self.pair_count += count
+        if count:
+            memcpy(&self.pair_out[self.pair_count], pairs, count * sizeof(uint64_t))
+            self.pair_count += count
 
     cdef inline void end_run(self, uint64_t head) noexcept nogil:
         if self.pair_count > self.offset_out[self.run_count]:
