@@ -1,80 +1,33 @@
-"""OBO and OBO Graphs JSON, against the triples that their mappings to OWL give."""
+"""OBO files against the triples of their mapping to OWL, and real and mangled ones in JSON too."""
 
 import gzip
-import io
-import json
 import random
 import re
-from collections import Counter, defaultdict
-from functools import cache
+from collections import Counter
 
 import pytest
-from rdflib import DC, DCTERMS, OWL, RDF, RDFS, BNode, Graph, Literal, Namespace
+from rdflib import DC, DCTERMS, OWL, RDF, RDFS, BNode, Literal
 
 import rdflib_granule as granule
+from tests.files.obo_documents import (
+    GRAPH,
+    OBO,
+    OIO,
+    assert_states,
+    both,
+    graphs,
+    noted,
+    read,
+    some,
+    statements,
+)
 
-OBO = Namespace("http://purl.obolibrary.org/obo/")
-OIO = Namespace("http://www.geneontology.org/formats/oboInOwl#")
-PREFIXES = f"""@prefix : <{OBO}T_> . @prefix obo: <{OBO}> . @prefix t: <{OBO}t#> .
-@prefix o: <{OIO}> . @prefix owl: <{OWL}> . @prefix rdfs: <{RDFS}> .
-@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
-"""
-KINDS = OWL.Class, OWL.ObjectProperty, OWL.AnnotationProperty, OWL.NamedIndividual, OWL.Ontology
 TERM = "ontology: t\n\n[Term]\nid: T:1\n"
-
-
-def read(text):
-    return granule.load(io.StringIO(text), entailment="none")
-
-
-def statements(graph):
-    """Count the triples, with each blank node replaced by what is said of it."""
-    about, used = defaultdict(list), set()
-    for subject, predicate, obj in graph:
-        about[subject].append((predicate, obj))
-        used.add(obj)
-
-    @cache
-    def tree(node):
-        if not isinstance(node, BNode):
-            return node
-        return frozenset((predicate, tree(obj)) for predicate, obj in about[node])
-
-    found = Counter()
-    for node, said in about.items():
-        if not isinstance(node, BNode):
-            found.update((node, predicate, tree(obj)) for predicate, obj in said)
-        elif node not in used:
-            found[tree(node)] += 1
-    return found
-
-
-def assert_states(graph, turtle):
-    """Declarations and ids are compared only where `turtle` has them."""
-    expected = statements(Graph().parse(data=PREFIXES + turtle, format="turtle"))
-    found = statements(graph)
-    for each in set(found) - set(expected):
-        if isinstance(each, tuple) and (each[1] == OIO.id or each[2] in KINDS):
-            del found[each]
-    assert found == expected
-
-
-def some(relation, filler, word="someValuesFrom"):
-    return f"[a owl:Restriction; owl:onProperty {relation}; owl:{word} {filler}]"
 
 
 def counted(word, number):
     said = f'"{number}"^^xsd:nonNegativeInteger; owl:onClass :2'
     return some("t:r", said, word)
-
-
-def both(*operands, word="intersectionOf"):
-    return f"[a owl:Class; owl:{word} ({' '.join(operands)})]"
-
-
-def noted(predicate, obj, notes, subject=":1"):
-    return f"""{subject} {predicate} {obj} . [a owl:Axiom; owl:annotatedSource {subject};
-        owl:annotatedProperty {predicate}; owl:annotatedTarget {obj}; {notes}] ."""
 
 
 def below(parent):
@@ -321,122 +274,6 @@ def test_a_long_run_of_marks_is_read(piece):
     run = piece * 2000
     graph = read(f'{TERM}name: {{{run}x\nxref: {{{run}x\ndef: "a" [{{{run}x\nis_a: T:2')
     assert (OBO.T_1, RDFS.subClassOf, OBO.T_2) in graph
-
-
-GRAPH = {
-    "id": f"{OBO}t.owl",
-    "meta": {"version": "http://e/v"},
-    "nodes": [
-        {
-            "id": "T:1",
-            "type": "CLASS",
-            "lbl": "one",
-            "meta": {
-                "definition": {"val": "d", "xrefs": ["X:1"]},
-                "synonyms": [{"pred": "hasExactSynonym", "val": "s", "synonymType": "T:k"}],
-                "xrefs": [{"val": "http://e/x"}],
-                "comments": ["c"],
-                "subsets": [f"{OBO}t#s"],
-                "basicPropertyValues": [{"pred": "T:p", "val": "http://e/a"}],
-                "deprecated": True,
-            },
-        },
-        {"id": "T:i", "type": "INDIVIDUAL"},
-        {"id": "T:r", "type": "PROPERTY", "propertyType": "OBJECT"},
-    ],
-    "edges": [
-        {"sub": "T:1", "pred": "is_a", "obj": "T:2", "meta": {"comments": ["why"]}},
-        {"sub": "T:1", "pred": "T:r", "obj": "T:3"},
-        {"sub": "T:r", "pred": "subPropertyOf", "obj": "T:s"},
-        {"sub": "T:r", "pred": "inverseOf", "obj": "T:v"},
-        {"sub": "T:i", "pred": "type", "obj": "T:1"},
-        {"sub": "T:i", "pred": "T:r", "obj": "T:j"},
-    ],
-    "equivalentNodesSets": [{"nodeIds": ["T:2", "T:3"]}],
-    "logicalDefinitionAxioms": [
-        {
-            "definedClassId": "T:4",
-            "genusIds": ["T:1"],
-            "restrictions": [{"propertyId": "T:r", "fillerId": "T:2"}],
-        }
-    ],
-    "domainRangeAxioms": [
-        {
-            "predicateId": "T:r",
-            "domainClassIds": ["T:1"],
-            "rangeClassIds": ["T:2"],
-            "allValuesFromEdges": [{"sub": "T:3", "pred": "T:r", "obj": "T:4"}],
-        }
-    ],
-    "propertyChainAxioms": [{"predicateId": "T:r", "chainPredicateIds": ["T:r", "T:s"]}],
-}
-
-
-def graphs(**members):
-    return json.dumps({"graphs": [members]})
-
-
-@pytest.mark.filterwarnings("error")
-def test_a_json_graph():
-    turtle = f"""obo:t.owl a owl:Ontology; owl:versionIRI <http://e/v> .
-        :1 a owl:Class; rdfs:label "one"; o:hasDbXref "http://e/x"; rdfs:comment "c";
-            o:inSubset t:s; :p <http://e/a>; owl:deprecated true;
-            rdfs:subClassOf {some(":r", ":3")} .
-        {noted("obo:IAO_0000115", '"d"', 'o:hasDbXref "X:1"')}
-        {noted("o:hasExactSynonym", '"s"', "o:hasSynonymType :k")}
-        {noted("rdfs:subClassOf", ":2", 'rdfs:comment "why"')}
-        :r a owl:ObjectProperty; rdfs:subPropertyOf :s; owl:inverseOf :v; rdfs:domain :1;
-            rdfs:range :2; owl:propertyChainAxiom (:r :s) .
-        :i a owl:NamedIndividual, :1; :r :j . :2 owl:equivalentClass :3 .
-        :3 rdfs:subClassOf {some(":r", ":4", "allValuesFrom")} .
-        :4 owl:equivalentClass {both(":1", some(":r", ":2"))} ."""
-    assert_states(read(graphs(**GRAPH)), turtle)
-
-
-@pytest.mark.parametrize("predicate", ["rdfs:subClassOf", str(RDFS.subClassOf)])
-def test_a_json_edge_may_spell_out_is_a(predicate):
-    graph = read(graphs(edges=[{"sub": "T:1", "pred": predicate, "obj": "T:2"}]))
-    assert (OBO.T_1, RDFS.subClassOf, OBO.T_2) in graph
-
-
-def test_a_broken_json_annotation_keeps_its_text():
-    meta = {"xrefs": ["X:1"], "synonyms": [{"value": "s"}]}
-    with pytest.warns(UserWarning, match=r"nodes\[0\].meta.xrefs\[0\] .*\(and 1 more\)"):
-        graph = read(graphs(nodes=[{"id": "T:1", "meta": meta}]))
-    assert set(map(str, graph.objects(OBO.T_1))) == {"X:1", '{"value": "s"}'}
-
-
-@pytest.mark.parametrize(
-    ("key", "item", "rest"),
-    [
-        ("edges", {"sub": "T:1", "pred": "is_a"}, ".obj must be a string"),
-        ("equivalentNodesSets", {"nodeIds": ["T:1"]}, ".nodeIds must hold two"),
-        ("logicalDefinitionAxioms", {"restrictions": [None]}, ".restrictions[0] must be an object"),
-        ("logicalDefinitionAxioms", {"genusIds": ["T:2"], "restriction": []}, " has the unknown"),
-    ],
-)
-def test_a_broken_json_axiom_is_an_error_with_its_path(key, item, rest):
-    with pytest.raises(granule.InputError, match=re.escape(f"$.graphs[0].{key}[0]{rest}")):
-        read(graphs(**{key: [item]}))
-
-
-def test_json_nests_up_to_the_limit():
-    def nested(depth):
-        meta = {}
-        for _ in range(depth):
-            meta = {"definition": {"val": "d", "meta": meta}}
-        return graphs(nodes=[{"id": "T:1", "meta": meta}])
-
-    assert len(list(read(nested(125)).subjects(RDF.type, OWL.Annotation))) == 123
-    with pytest.raises(granule.LimitExceeded, match="256 levels"):
-        read(nested(126))
-
-
-@pytest.mark.parametrize("padding", [0, 1 << 16])
-def test_json_ld_may_have_a_key_named_graphs(padding):
-    data = {"graphs": [{"id": "urn:a"}], "x": " " * padding}
-    data["@context"] = {"graphs": "urn:p", "id": "@id"}
-    assert [str(obj) for obj in read(json.dumps(data)).objects()] == ["urn:a"]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
