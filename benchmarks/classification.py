@@ -89,23 +89,16 @@ def _hierarchy(rows: Iterator[Row]) -> Edges:
     return same | {(least.get(a, a), least.get(b, b)) for a, b in edges}
 
 
-def _follows(lower: str, upper: str, parents: dict[str, list[str]]) -> bool:
-    seen, pending = {lower}, [lower]
-    while pending and upper not in seen:
-        pending.extend(new := set(parents[pending.pop()]) - seen)
-        seen |= new
-    return upper in seen
-
-
 def _missed_by_konclude(work: str, ours: Edges, theirs: Edges) -> int:
     """How many of our edges Konclude lacks. Raises if it has a new one, or lacks over 1 in 200.
 
     With two workers it drops a few subsumptions, other ones in each run. With one it never ends.
     """
-    parents = defaultdict(list)
-    for lower, upper in ours:
-        parents[lower].append(upper)
-    new = {edge for edge in theirs - ours if not _follows(*edge, parents)}
+    import networkx as nx  # Not at the top, since the process that calls `_run` must stay small.
+
+    order = nx.DiGraph(ours)
+    order.add_nodes_from(name for edge in theirs - ours for name in edge)
+    new = {edge for edge in theirs - ours if not nx.has_path(order, *edge)}
     missed = len(ours - theirs)
     if new or missed * 200 > len(ours):
         raise AnswersDiffer(f"{work}: Konclude lacks {missed:,} edges and adds {new!r:.200}")
