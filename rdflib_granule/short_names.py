@@ -66,6 +66,11 @@ def local_name(iri: str) -> str:
     return iri.replace("#", "/").rstrip("/").rpartition("/")[2]
 
 
+def with_label(name: str, label: str | None) -> str:
+    """Put any label after a name, as in `obo:CL_0000084 (T cell)`."""
+    return f"{name} ({label})" if label else name
+
+
 def is_english(text: Literal) -> bool:
     """Text without a language tag counts as English."""
     return (text.language or "en").lower().partition("-")[0] == "en"

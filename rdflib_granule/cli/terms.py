@@ -16,7 +16,7 @@ from rdflib_granule.entailment.vocabulary import GR
 from rdflib_granule.errors import InvalidArgument, QueryError
 from rdflib_granule.files.obo.identifiers import expand_curie
 from rdflib_granule.lazy import lazy
-from rdflib_granule.short_names import ShortNames, iri_named, local_name, prefixes_of
+from rdflib_granule.short_names import ShortNames, iri_named, local_name, prefixes_of, with_label
 from rdflib_granule.sparql.algebra import Triple
 from rdflib_granule.sparql.analysis import walk
 from rdflib_granule.sparql.parsing import parse_query
@@ -148,8 +148,7 @@ class TypedTerms:
         best = max(
             sorted(close), key=lambda each: SequenceMatcher(a=each, b=wanted.casefold()).ratio()
         )
-        said = self._labels.informative(known[best])
-        return self._short(known[best]) + (f" ({said})" if said else "")
+        return with_label(self._short(known[best]), self._labels.informative(known[best]))
 
     def _short(self, iri: URIRef) -> str:
         return self._short_names.shorten(iri) or f"<{iri}>"

@@ -8,7 +8,7 @@ from rdflib.term import Literal, Node, URIRef
 from rich.cells import cell_len
 
 from rdflib_granule.cli.terminal import escape_controls
-from rdflib_granule.short_names import ShortNames
+from rdflib_granule.short_names import ShortNames, with_label
 
 # Widths come from the first rows alone, so that the rest can stream.
 _SAMPLE_ROWS = 1000
@@ -23,14 +23,13 @@ def table(
     names: Sequence[str],
     rows: Iterable[Sequence[Node | None]],
     prefixes: Mapping[str, str],
-    label_of: Callable[[Node | None], str | None] | None = None,
+    label_of: Callable[[Node | None], str | None] = lambda _: None,
 ) -> Iterator[str]:
     """The lines of a table, with IRIs shortened by `prefixes`, a map from prefix to namespace."""
     short_names = ShortNames(sorted(prefixes.items(), reverse=True), _LOCAL_NAME.fullmatch)
 
     def cell(term: Node | None) -> str:
-        label = label_of and label_of(term)
-        text = _text(term, short_names) + (f" ({label})" if label else "")
+        text = with_label(_text(term, short_names), label_of(term))
         return escape_controls(text.translate(_ONE_LINE))
 
     cells = (list(map(cell, row)) for row in rows)

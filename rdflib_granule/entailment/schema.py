@@ -89,9 +89,8 @@ class Schema:
     def feedback(self) -> Iterator[list[Identifier]]:
         """Give each inferred predicate that lies under the premise of a rule, with that premise."""
         for premise in sorted(words.PREMISES):
-            for rule in words.COMPUTED.intersection(self.reasoner.with_subproperties(premise)) - {
-                premise
-            }:
+            below = self.reasoner.with_subproperties(premise)
+            for rule in words.COMPUTED.intersection(below) - {premise}:
                 yield self.decoded([rule, premise])
 
     def is_ordinary(self, predicate: object) -> bool:

@@ -12,6 +12,7 @@ from rdflib.term import BNode, Identifier
 from rdflib_granule.proofs.claims import STATED, Claim, Fact, unfolded
 from rdflib_granule.rewriting.steps import LenientWriter
 from rdflib_granule.rules.chase.world import TRANSITIVE
+from rdflib_granule.short_names import with_label
 from rdflib_granule.storage.terms import TermDictionary
 
 Triple: TypeAlias = tuple[Identifier, Identifier, Identifier]
@@ -64,7 +65,7 @@ class Names:
         self,
         prefixes: Mapping[str, str],
         keeps_labels: bool = False,
-        label_of: Callable[[Any], str | None] | None = None,
+        label_of: Callable[[Any], str | None] = lambda _: None,
     ) -> None:
         self._speller, self._keeps_labels = LenientWriter(prefixes), keeps_labels
         self._label_of = label_of
@@ -73,12 +74,11 @@ class Names:
         """Give the term, and after it any label."""
         if self._keeps_labels and isinstance(term, BNode):
             return f"_:{term}"
-        label = self._label_of and self._label_of(term)
-        return self._speller.term(term) + (f" ({label})" if label else "")
+        return with_label(self._speller.term(term), self._label_of(term))
 
     def in_axiom(self, term: Any) -> str:
         """Give any label in place of the term, quoted as editors do if it is not one word."""
-        if label := self._label_of and self._label_of(term):
+        if label := self._label_of(term):
             return label if label.isidentifier() else f"'{label}'"
         return self.term(term)
 

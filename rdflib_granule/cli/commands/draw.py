@@ -77,7 +77,7 @@ def draw(
     """
     from rdflib import RDFS
 
-    from rdflib_granule.cli.terms import resolved
+    from rdflib_granule.cli.terms import TypedTerms
     from rdflib_granule.drawing import formats
     from rdflib_granule.drawing.hierarchies import hierarchy_picture
 
@@ -99,11 +99,12 @@ def draw(
             picture = _generalization(files, resources, depth, entailment, max_nodes)
         else:
             graph = options.load_data(files, entailment)
+            typed = TypedTerms(graph)
             picture = hierarchy_picture(
                 graph,
-                resolved(terms or [], [graph]),
-                resolved([predicate], [graph])[0] if predicate else RDFS.subClassOf,
-                resolved(through or [], [graph]),
+                [typed.iri(each) for each in terms or ()],
+                typed.iri(predicate) if predicate else RDFS.subClassOf,
+                [typed.iri(each) for each in through or ()],
                 up,
                 1 if down is None and terms else down,
                 max_nodes,
