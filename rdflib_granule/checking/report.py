@@ -90,7 +90,8 @@ def check(graph: Graph, *, entailment: str | None = None) -> Report:
     if isinstance(graph, ConjunctiveGraph) and not graph.default_union:
         left_out = len(set(case.snapshot.named_graphs()) - {case.graph, *case.schema})
     findings, unchecked = Findings(_batches(case)), tuple(Coverage(case).unchecked())
-    return Report(case.entailment, findings, unchecked, left_out, case.names)
+    names = case.names.detached(each.construct for each in unchecked)
+    return Report(case.entailment, findings, unchecked, left_out, names)
 
 
 def _batches(case: Case) -> Iterator[Batch]:

@@ -123,10 +123,13 @@ def explain(graph: Graph, triple: Triple, *, entailment: str | None = None) -> E
         facts = next((each for each in _opposites(case, fact) if all(map(case.holds, each))), [])
         opposite = case.proof([_claim(case, each) for each in facts]) if facts else None
     spelt = tuple(spell(axiom, case.names.in_axiom) for axiom in axioms)
+    shown = proof or opposite
+    terms = (term for step in (shown.steps if shown else ()) for term in step.triple)
+    names = case.names.detached([subject, predicate, obj, *terms])
     explanation = Explanation(
-        (subject, predicate, obj), case.entailment, proof, opposite, case.names, spelt
+        (subject, predicate, obj), case.entailment, proof, opposite, names, spelt
     )
-    if proof or opposite:
+    if shown:
         return explanation
     is_subsumption = fact[1] == words.SUB_CLASS_OF and case.entailment != "none"
     is_vacuous = is_subsumption and case.holds((fact[0], fact[1], words.NOTHING))

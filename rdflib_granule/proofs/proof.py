@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple, TypeAlias
 
@@ -69,6 +70,12 @@ class Names:
     ) -> None:
         self._speller, self._keeps_labels = LenientWriter(prefixes), keeps_labels
         self._label_of = label_of
+
+    def detached(self, terms: Iterable[Any]) -> Names:
+        """Give a copy with only these terms' labels, which holds no store and can be pickled."""
+        names = copy(self)
+        names._label_of = {term: self._label_of(term) for term in set(terms)}.get
+        return names
 
     def term(self, term: Any) -> str:
         """Give the term, and after it any label."""

@@ -1,3 +1,5 @@
+import copy
+import pickle
 from itertools import pairwise
 
 import pytest
@@ -117,3 +119,14 @@ def test_an_endless_chase_is_refused():
 def test_bad_triples(asked):
     with pytest.raises(granule.InvalidArgument):
         granule.explain(Graph(), asked)
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_explanations_and_clean_reports_can_be_copied_with_their_labels(copied):
+    graph = parsed(':a a :A . :A rdfs:subClassOf :B ; rdfs:label "moss" .')
+    for text in ":a a :B", ":B rdfs:subClassOf :A":
+        explanation = granule.explain(graph, triple(text))
+        assert str(copied(explanation)) == str(explanation)
+        assert "(moss)" in str(explanation)
+    report = granule.check(graph)
+    assert str(copied(report)) == str(report)
